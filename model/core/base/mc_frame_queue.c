@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "base/mc_frame_queue.h"
+
+#include "base/mc_protocol.h"
+
+#include <string.h>
+
+enum
+{
+    QUEUE_LIMIT = 1024
+};
+
+mc_held_frame*
+mc_frame_queue_add(mc_node* node,
+                   mc_frame_queue* queue,
+                   const mc_frame* frame,
+                   mc_time due,
+                   uint64_t tag)
+{
+    mc_held_frame* held =
+        queue->count < QUEUE_LIMIT ? mc_allocate(node, sizeof *held + frame->length) : NULL;
+    if (!held)
+    {
+        return NULL;
+    }
+    memcpy(held->message, frame->message, frame->length);
+    held->frame = *frame;
+    held->frame.message = held->message;
+    held->tag = tag;
+    if (frame->datagram)
+    {
+        node->host.retain(node->host.context, frame->datagram);
+    }
+    mc_frame_queue_put_back(node, queue, held, due);
+    return held;
+}
+
+void
+mc_frame_queue_put_back(mc_node* node, mc_frame_queue* queue, mc_held_frame* held, mc_time due)
+{
+    mc_held_frame** link = &queue->first;
+    while (*link && (*link)->due <= due)
+    {
+        link = &(*link)->next;
+    }
+    held->due = due;
+    held->next = *link;
+    *link = held;
+    queue->count++;
+    mc_wake_at(node, due);
+}
+
+mc_held_frame*
+mc_frame_queue_find(const mc_frame_queue* queue, uint64_t tag)
+{
+    mc_held_frame* held = queue->first;
+    while (held && held->tag != tag)
+    {
+        held = held->next;
+    }
+    return held;
+}
+
+void
+mc_frame_queue_remove(mc_node* node, mc_frame_queue* queue, mc_held_frame* held)
+{
+    mc_held_frame** link = &queue->first;
+    while (*link != held)
+    {
+        link = &(*link)->next;
+    }
+    *link = held->next;
+    queue->count--;
+    mc_held_frame_free(node, held);
+}
+
+mc_held_frame*
+mc_frame_queue_take_due(mc_node* node, mc_frame_queue* queue)
+{
+    mc_held_frame* held = queue->first;
+    if (!held)
+    {
+        return NULL;
+    }
+    if (held->due > node->now)
+    {
+        mc_wake_at(node, held->due);
+        return NULL;
+    }
+    queue->first = held->next;
+    queue->count--;
+    return held;
+}
+
+void
+mc_held_frame_free(mc_node* node, mc_held_frame* held)
+{
+    if (held->frame.datagram)
+    {
+        node->host.release(node->host.context, held->frame.datagram);
+    }
+    mc_free(node, held);
+}
+
+void
+mc_frame_queue_clear(mc_node* node, mc_frame_queue* queue)
+{
+    while (queue->first)
+    {
+        mc_frame_queue_remove(node, queue, queue->first);
+    }
+}

@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "base/mc_neighbours.h"
+
+const mc_param mc_neighbours_params[] = {
+    MC_DURATION_PARAM(mc_neighbours,
+                      beacon_interval,
+                      "BeaconInterval",
+                      1,
+                      0.01,
+                      3600,
+                      "The mean time between a node's beacons."),
+    MC_COUNT_PARAM(mc_neighbours,
+                   allowed_beacon_loss,
+                   "AllowedBeaconLoss",
+                   2,
+                   0,
+                   100,
+                   "Beacons in a row that may be missed before a neighbour counts as gone."),
+    {0},
+};
+
+static const mc_table_kind neighbour_kind = {.entry_size = sizeof(mc_neighbour), .limit = 1024};
+
+/* Intervals vary by a tenth either way, so that two nodes do not collide beacon after beacon. */
+static mc_time
+spread(const mc_neighbours* neighbours)
+{
+    return neighbours->beacon_interval / 10;
+}
+
+void
+mc_neighbours_start(mc_node* node, mc_neighbours* neighbours)
+{
+    mc_timer_set(node,
+                 &neighbours->beacon,
+                 node->now + mc_random_time(node, neighbours->beacon_interval));
+}
+
+mc_neighbour*
+mc_neighbours_heard(mc_node* node, mc_neighbours* neighbours, const mc_frame* frame)
+{
+    const mc_time longest_interval = neighbours->beacon_interval + spread(neighbours);
+    const mc_time patience =
+        (neighbours->allowed_beacon_loss + 1) * longest_interval + spread(neighbours);
+
+    /* The timer, not the table, ends a neighbour: the protocol must hear of it. */
+    mc_neighbour* neighbour = mc_table_obtain(node,
+                                              &neighbours->table,
+                                              &neighbour_kind,
+                                              frame->from,
+                                              patience + 3600 * MC_SECOND);
+    if (neighbour)
+    {
+        neighbour->signal_dbm = frame->signal_dbm;
+        mc_timer_set(node, &neighbour->silence, node->now + patience);
+    }
+    return neighbour;
+}
+
+bool
+mc_neighbours_beacon_due(mc_node* node, mc_neighbours* neighbours)
+{
+    if (!mc_timer_due(node, &neighbours->beacon))
+    {
+        return false;
+    }
+    const mc_time shortest_interval = neighbours->beacon_interval - spread(neighbours);
+    mc_timer_set(node,
+                 &neighbours->beacon,
+                 node->now + shortest_interval + mc_random_time(node, 2 * spread(neighbours)));
+    return true;
+}
+
+void
+mc_neighbours_expire(mc_node* node,
+                     mc_neighbours* neighbours,
+                     void (*lost)(mc_node* node, mc_addr neighbour))
+{
+    mc_neighbour* neighbour = NULL;
+    MC_TABLE_EACH (node, &neighbours->table, neighbour)
+    {
+        if (mc_timer_due(node, &neighbour->silence))
+        {
+            mc_table_remove(node, &neighbour->entry);
+            lost(node, mc_key_low(&neighbour->entry));
+        }
+    }
+}
+
+void
+mc_neighbours_clear(mc_node* node, mc_neighbours* neighbours)
+{
+    mc_table_clear(node, &neighbours->table);
+}

@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "base/mc_protocol.h"
+
+#include <string.h>
+
+/* At this rate serial numbers stay comparable for eight months. */
+#define SERIAL_TICK (10 * MC_MILLISECOND)
+
+void*
+mc_allocate(mc_node* node, size_t size)
+{
+    void* memory = node->host.allocate(node->host.context, size);
+    return memory ? memset(memory, 0, size) : NULL;
+}
+
+void
+mc_free(mc_node* node, void* memory)
+{
+    if (memory)
+    {
+        node->host.deallocate(node->host.context, memory);
+    }
+}
+
+void*
+mc_grow(mc_node* node, void* items, size_t count, size_t* capacity, size_t item_size)
+{
+    if (count < *capacity)
+    {
+        return items;
+    }
+    const size_t larger = *capacity > 0 ? 2 * *capacity : 4;
+    void* moved = mc_allocate(node, larger * item_size);
+    if (!moved)
+    {
+        return NULL;
+    }
+    if (count > 0)
+    {
+        memcpy(moved, items, count * item_size);
+    }
+    mc_free(node, items);
+    *capacity = larger;
+    return moved;
+}
+
+void
+mc_wake_at(mc_node* node, mc_time when)
+{
+    node->wake_at = mc_earlier(node->wake_at, when);
+}
+
+void
+mc_timer_set(mc_node* node, mc_timer* timer, mc_time deadline)
+{
+    *timer = (mc_timer){.deadline = deadline, .running = true};
+    mc_wake_at(node, deadline);
+}
+
+void
+mc_timer_stop(mc_timer* timer)
+{
+    timer->running = false;
+}
+
+bool
+mc_timer_due(mc_node* node, mc_timer* timer)
+{
+    if (!timer->running)
+    {
+        return false;
+    }
+    if (timer->deadline > node->now)
+    {
+        mc_wake_at(node, timer->deadline);
+        return false;
+    }
+    timer->running = false;
+    return true;
+}
+
+mc_time
+mc_random_time(mc_node* node, mc_time limit)
+{
+    const double fraction = node->host.random(node->host.context) / 4294967296.0;
+    return (mc_time)(fraction * (double)limit);
+}
+
+uint32_t
+mc_next_serial(mc_node* node)
+{
+    const uint32_t tick = (uint32_t)(node->now / SERIAL_TICK);
+    const uint32_t next = node->last_serial + 1;
+
+    /* Only a burst puts the numbers ahead of the clock, and never by much. */
+    const bool ahead_of_clock = next - tick < UINT32_C(1) << 20;
+    node->last_serial = ahead_of_clock ? next : tick;
+    return node->last_serial;
+}
+
+double
+mc_range(const mc_node* node)
+{
+    return node->range > 0 ? node->range : node->link.range;
+}
+
+mc_motion
+mc_own_motion(const mc_node* node)
+{
+    return node->host.motion(node->host.context);
+}
+
+bool
+mc_is_member(const mc_node* node, mc_addr group)
+{
+    return mc_table_find(node, &node->groups, group) != NULL;
+}
+
+void
+mc_count(mc_node* node, unsigned counter)
+{
+    node->counters[MC_COUNTER_FIRST_OWN + counter]++;
+}
+
+void
+mc_report(mc_node* node, mc_event_kind kind, mc_addr source, mc_addr destination, mc_addr peer)
+{
+    const mc_event event = {kind, source, destination, peer};
+    node->host.report(node->host.context, &event);
+}
+
+void
+mc_drop(mc_node* node, mc_datagram* datagram, mc_drop_reason reason)
+{
+    node->counters[MC_COUNTER_FIRST_DROP + reason]++;
+    node->host.drop(node->host.context, datagram, reason);
+}

@@ -1,0 +1,159 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "base/mc_table.h"
+
+#include "base/mc_protocol.h"
+
+#include <string.h>
+
+static size_t
+lower_bound(const mc_table* table, uint64_t key)
+{
+    size_t low = 0;
+    size_t high = table->count;
+    while (low < high)
+    {
+        const size_t middle = low + (high - low) / 2;
+        if (table->entries[middle]->key < key)
+        {
+            low = middle + 1;
+        }
+        else
+        {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+static void
+free_entry(mc_node* node, const mc_table* table, mc_entry* entry)
+{
+    if (table->kind->release)
+    {
+        table->kind->release(node, entry);
+    }
+    mc_free(node, entry);
+}
+
+static void
+evict_first_to_expire(mc_node* node, mc_table* table)
+{
+    mc_entry* victim = table->entries[0];
+    for (size_t i = 1; i < table->count; i++)
+    {
+        if (table->entries[i]->expires < victim->expires)
+        {
+            victim = table->entries[i];
+        }
+    }
+    mc_table_remove(node, victim);
+    mc_table_sweep(node, table);
+}
+
+static mc_entry*
+insert(mc_node* node, mc_table* table, uint64_t key)
+{
+    /* This also removes an expired entry with the same key. */
+    mc_table_sweep(node, table);
+    if (table->count == table->kind->limit)
+    {
+        evict_first_to_expire(node, table);
+    }
+    mc_entry** entries =
+        mc_grow(node, table->entries, table->count, &table->capacity, sizeof(mc_entry*));
+    if (!entries)
+    {
+        return NULL;
+    }
+    table->entries = entries;
+    mc_entry* entry = mc_allocate(node, table->kind->entry_size);
+    if (!entry)
+    {
+        return NULL;
+    }
+    entry->key = key;
+    const size_t at = lower_bound(table, key);
+    memmove(entries + at + 1, entries + at, (table->count - at) * sizeof(mc_entry*));
+    entries[at] = entry;
+    table->count++;
+    return entry;
+}
+
+void*
+mc_table_find(const mc_node* node, const mc_table* table, uint64_t key)
+{
+    const size_t at = lower_bound(table, key);
+    mc_entry* entry = at < table->count ? table->entries[at] : NULL;
+    return entry && entry->key == key && entry->expires > node->now ? entry : NULL;
+}
+
+void*
+mc_table_obtain(mc_node* node,
+                mc_table* table,
+                const mc_table_kind* kind,
+                uint64_t key,
+                mc_time lifetime)
+{
+    table->kind = kind;
+    mc_entry* entry = mc_table_find(node, table, key);
+    if (!entry)
+    {
+        entry = insert(node, table, key);
+    }
+    if (entry)
+    {
+        entry->expires = mc_later(entry->expires, node->now + lifetime);
+    }
+    return entry;
+}
+
+void
+mc_table_remove(const mc_node* node, mc_entry* entry)
+{
+    entry->expires = node->now;
+}
+
+void
+mc_table_sweep(mc_node* node, mc_table* table)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < table->count; i++)
+    {
+        mc_entry* entry = table->entries[i];
+        if (entry->expires > node->now)
+        {
+            table->entries[kept++] = entry;
+        }
+        else
+        {
+            free_entry(node, table, entry);
+        }
+    }
+    table->count = kept;
+}
+
+void
+mc_table_clear(mc_node* node, mc_table* table)
+{
+    for (size_t i = 0; i < table->count; i++)
+    {
+        free_entry(node, table, table->entries[i]);
+    }
+    mc_free(node, table->entries);
+    *table = (mc_table){0};
+}
+
+void*
+mc_table_next(const mc_node* node, const mc_table* table, size_t* position)
+{
+    while (*position < table->count)
+    {
+        mc_entry* entry = table->entries[(*position)++];
+        if (entry->expires > node->now)
+        {
+            return entry;
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,148 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "base/mc_transmit.h"
+
+static mc_frame
+frame_of(const mc_node* node, mc_addr to, const mc_writer* writer, mc_datagram* datagram)
+{
+    return (mc_frame){.from = node->link.address,
+                      .to = to,
+                      .message = writer->bytes,
+                      .length = writer->length,
+                      .datagram = datagram};
+}
+
+static void
+put_on_air(mc_node* node, const mc_frame* frame)
+{
+    node->host.send(node->host.context, frame);
+}
+
+static void
+transmit_acknowledged(mc_node* node, mc_addr to, const mc_writer* writer, mc_datagram* datagram)
+{
+    const uint32_t number = node->next_ack_number++;
+    mc_writer numbered = *writer;
+    mc_writer_ask_ack(&numbered, number);
+    mc_writer_finish(&numbered);
+    const mc_frame frame = frame_of(node, to, &numbered, datagram);
+
+    /* With no room to keep it, the frame still gets its first try. */
+    mc_frame_queue_add(node,
+                       &node->unacknowledged,
+                       &frame,
+                       node->now + node->ack_timeout,
+                       mc_key(to, number));
+    put_on_air(node, &frame);
+}
+
+void
+mc_begin(const mc_node* node, mc_writer* writer, uint8_t type)
+{
+    const bool data = type != MC_TYPE_ACK && node->protocol->messages[type].carries_datagram;
+    mc_writer_begin(writer,
+                    data ? MC_MAX_DATA_MESSAGE : node->link.mtu,
+                    node->protocol->info.wire_id,
+                    type);
+}
+
+void
+mc_transmit(mc_node* node, mc_addr to, mc_writer* writer, mc_datagram* datagram)
+{
+    if (!mc_writer_finish(writer))
+    {
+        return;
+    }
+    if (to != MC_BROADCAST && !node->link.reports_failures)
+    {
+        transmit_acknowledged(node, to, writer, datagram);
+        return;
+    }
+    const mc_frame frame = frame_of(node, to, writer, datagram);
+    put_on_air(node, &frame);
+}
+
+void
+mc_broadcast(mc_node* node, mc_writer* writer, mc_datagram* datagram, double range, uint64_t tag)
+{
+    if (!mc_writer_finish(writer))
+    {
+        return;
+    }
+    mc_frame frame = frame_of(node, MC_BROADCAST, writer, datagram);
+    frame.range = range;
+    const mc_time due = node->now + mc_random_time(node, node->jitter);
+    if (!mc_frame_queue_add(node, &node->delayed, &frame, due, tag))
+    {
+        put_on_air(node, &frame);
+    }
+}
+
+void
+mc_transmit_due(mc_node* node)
+{
+    mc_held_frame* held = NULL;
+    while ((held = mc_frame_queue_take_due(node, &node->delayed)))
+    {
+        put_on_air(node, &held->frame);
+        mc_held_frame_free(node, held);
+    }
+}
+
+bool
+mc_acknowledge(mc_node* node, mc_addr neighbour, uint32_t number)
+{
+    mc_writer writer;
+    mc_begin(node, &writer, MC_TYPE_ACK);
+    mc_write_u32(&writer, number);
+    mc_writer_finish(&writer);
+    const mc_frame frame = frame_of(node, neighbour, &writer, NULL);
+    put_on_air(node, &frame);
+    return mc_seen_first(node, &node->seen_frames, neighbour, number);
+}
+
+bool
+mc_ack_received(mc_node* node, const mc_frame* frame, mc_reader* body)
+{
+    const uint32_t number = mc_read_u32(body);
+    if (!mc_reader_done(body))
+    {
+        return false;
+    }
+    mc_held_frame* held = mc_frame_queue_find(&node->unacknowledged, mc_key(frame->from, number));
+    if (held)
+    {
+        mc_frame_queue_remove(node, &node->unacknowledged, held);
+    }
+
+    /* Frames sent after this one may still be queued behind it, so their wait starts again. */
+    for (held = node->unacknowledged.first; held; held = held->next)
+    {
+        if (mc_serial_after((uint32_t)held->tag, number))
+        {
+            held->not_before = node->now + node->ack_timeout;
+        }
+    }
+    return true;
+}
+
+mc_held_frame*
+mc_retransmit_due(mc_node* node)
+{
+    mc_held_frame* held = NULL;
+    while ((held = mc_frame_queue_take_due(node, &node->unacknowledged)))
+    {
+        if (held->not_before > node->now)
+        {
+            mc_frame_queue_put_back(node, &node->unacknowledged, held, held->not_before);
+            continue;
+        }
+        if (++held->tries >= node->ack_tries)
+        {
+            return held;
+        }
+        put_on_air(node, &held->frame);
+        mc_frame_queue_put_back(node, &node->unacknowledged, held, node->now + node->ack_timeout);
+    }
+    return NULL;
+}

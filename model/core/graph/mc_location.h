@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+/* Where a node will be if it keeps its course. */
+
+#ifndef MC_LOCATION_H
+#define MC_LOCATION_H
+
+#include "mc_types.h"
+
+typedef struct mc_point
+{
+    double x;
+    double y;
+} mc_point;
+
+/** An axis whose maximum is not above its minimum has no known bounds. */
+typedef struct mc_bounds
+{
+    double min_x;
+    double max_x;
+    double min_y;
+    double max_y;
+} mc_bounds;
+
+/** Extrapolates `seconds` ahead, and holds each coordinate within its bounds where they are known.
+ */
+mc_point mc_predict_location(const mc_motion* motion, double seconds, const mc_bounds* bounds);
+
+bool mc_within_range(mc_point a, mc_point b, double range);
+
+#endif /* MC_LOCATION_H */

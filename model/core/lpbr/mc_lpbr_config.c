@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "lpbr/mc_lpbr_config.h"
+
+static const char* const scopes[] = {[MC_LUV_SCOPE_PATH] = "path", [MC_LUV_SCOPE_HEARD] = "heard"};
+
+#define BOUND_PARAM(field, name, help)                                                             \
+    MC_REAL_PARAM(mc_lpbr_config, bounds.field, name, "m", 0, -2e7, 2e7, help)
+
+const mc_param mc_lpbr_config_params[] = {
+    MC_BOOL_PARAM(mc_lpbr_config,
+                  prediction,
+                  "Prediction",
+                  true,
+                  "Repair by predicting the topology; if false, every break starts a discovery."),
+    MC_CHOICE_PARAM(mc_lpbr_config,
+                    luv_scope,
+                    "LuvScope",
+                    MC_LUV_SCOPE_PATH,
+                    scopes,
+                    "Whether a request carries only the vectors of its own path, or also those "
+                    "that its relays heard while they waited."),
+    MC_DURATION_PARAM(mc_lpbr_config,
+                      collect_time,
+                      "CollectTime",
+                      0.05,
+                      0,
+                      10,
+                      "How long copies of a request are collected before the answer."),
+    MC_DURATION_PARAM(mc_lpbr_config,
+                      look_ahead,
+                      "LookAhead",
+                      1,
+                      0,
+                      3600,
+                      "How far past the present locations are predicted."),
+    MC_DURATION_PARAM(mc_lpbr_config,
+                      arrival_slack,
+                      "ArrivalSlack",
+                      0.1,
+                      0,
+                      3600,
+                      "Added to a packet's expected arrival time, to ride out queueing."),
+    MC_DURATION_PARAM(mc_lpbr_config,
+                      min_repair_time,
+                      "MinRepairTime",
+                      0.25,
+                      0,
+                      3600,
+                      "The least that a source waits for a predicted path after a break."),
+    MC_DURATION_PARAM(mc_lpbr_config,
+                      route_timeout,
+                      "RouteTimeout",
+                      30,
+                      1,
+                      86400,
+                      "How long a source trusts a route or tree that it has not used."),
+    BOUND_PARAM(min_x,
+                "MinX",
+                "The field's least x. Predicted x is bounded only if MaxX is greater."),
+    BOUND_PARAM(max_x, "MaxX", "The field's greatest x."),
+    BOUND_PARAM(min_y,
+                "MinY",
+                "The field's least y. Predicted y is bounded only if MaxY is greater."),
+    BOUND_PARAM(max_y, "MaxY", "The field's greatest y."),
+    {0},
+};

@@ -1,0 +1,146 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "lpbr/mc_lpbr_timing.h"
+
+#include "base/mc_packet.h"
+
+#include <stdlib.h>
+
+void
+mc_timed_packet_write(mc_writer* writer, const mc_timed_packet* data)
+{
+    mc_packet_write(writer, &data->packet);
+    mc_write_u32(writer, data->route);
+    mc_write_u32(writer, data->dispatch.time_ms);
+    mc_write_u16(writer, data->dispatch.next_in_ms);
+}
+
+bool
+mc_timed_packet_read(const mc_node* node,
+                     const mc_frame* frame,
+                     mc_reader* body,
+                     mc_timed_packet* data)
+{
+    data->packet = mc_packet_read(node, body, frame);
+    data->route = mc_read_u32(body);
+    data->dispatch.time_ms = mc_read_u32(body);
+    data->dispatch.next_in_ms = mc_read_u16(body);
+    return mc_reader_done(body);
+}
+
+mc_time
+mc_dispatch_time(const mc_node* node, mc_dispatch dispatch)
+{
+    const int64_t now_ms = node->now / MC_MILLISECOND;
+    return (now_ms + mc_serial_distance(dispatch.time_ms, (uint32_t)now_ms)) * MC_MILLISECOND;
+}
+
+mc_time
+mc_dispatch_next(const mc_node* node, mc_dispatch dispatch)
+{
+    return mc_dispatch_time(node, dispatch) + dispatch.next_in_ms * MC_MILLISECOND;
+}
+
+void
+mc_pace_note(const mc_node* node, mc_pace* pace, mc_time next_in)
+{
+    if (pace->begun && node->now > pace->last_offer)
+    {
+        pace->gaps[pace->next_gap] = node->now - pace->last_offer;
+        pace->next_gap = (pace->next_gap + 1) % MC_PACE_HISTORY;
+    }
+    pace->begun = true;
+    pace->last_offer = node->now;
+
+    /* The longest recent gap is exact for a steady stream, and rarely cries wolf for a bursty one.
+     */
+    pace->period = 0;
+    for (size_t i = 0; i < MC_PACE_HISTORY; i++)
+    {
+        pace->period = mc_later(pace->period, pace->gaps[i]);
+    }
+    if (next_in >= 0)
+    {
+        pace->period = next_in == MC_NEVER ? 0 : mc_later(next_in, 1);
+    }
+}
+
+static mc_time
+time_to_next_offer(const mc_node* node, const mc_pace* pace)
+{
+    return pace->period - (node->now - pace->last_offer);
+}
+
+bool
+mc_pace_expects_more(const mc_node* node, const mc_pace* pace)
+{
+    return pace->period > 0 && time_to_next_offer(node, pace) >= 0;
+}
+
+mc_dispatch
+mc_pace_dispatch(const mc_node* node, const mc_pace* pace)
+{
+    mc_dispatch dispatch = {.time_ms = (uint32_t)(node->now / MC_MILLISECOND)};
+    const mc_time left = time_to_next_offer(node, pace);
+    if (mc_pace_expects_more(node, pace) && left <= UINT16_MAX * MC_MILLISECOND)
+    {
+        dispatch.next_in_ms = (uint16_t)mc_later((left + MC_MILLISECOND - 1) / MC_MILLISECOND, 1);
+    }
+    return dispatch;
+}
+
+void
+mc_arrival_note(mc_node* node,
+                mc_arrival* arrival,
+                const mc_lpbr_config* config,
+                mc_dispatch dispatch)
+{
+    /* Halving now and then keeps the sum from overflowing, whatever times a sender claims. */
+    if (llabs(arrival->delay_sum) > INT64_MAX / 4)
+    {
+        arrival->delay_sum /= 2;
+        arrival->delay_count /= 2;
+    }
+    arrival->delay_sum += node->now - mc_dispatch_time(node, dispatch);
+    arrival->delay_count++;
+    if (arrival->has_packet && mc_serial_after(arrival->last_time_ms, dispatch.time_ms))
+    {
+        return;
+    }
+    arrival->has_packet = true;
+    arrival->last_time_ms = dispatch.time_ms;
+    if (dispatch.next_in_ms == 0 || !config->prediction)
+    {
+        mc_timer_stop(&arrival->timer);
+        return;
+    }
+
+    /* Twice the mean delay. If this clock lags the source's the mean is negative: do not double
+     * that. */
+    const mc_time allowance = 2 * mc_later(arrival->delay_sum / arrival->delay_count, 0);
+    const mc_time expected = mc_later(mc_dispatch_next(node, dispatch) + allowance, node->now);
+    mc_timer_set(node, &arrival->timer, expected + config->arrival_slack);
+}
+
+void
+mc_arrival_new_path(mc_arrival* arrival)
+{
+    mc_timer_stop(&arrival->timer);
+    arrival->delay_sum = 0;
+    arrival->delay_count = 0;
+}
+
+void
+mc_repair_time_note(mc_repair_time* repair, mc_time taken)
+{
+    repair->sum += taken;
+    repair->count++;
+}
+
+mc_time
+mc_repair_time_wait(const mc_repair_time* repair, const mc_lpbr_config* config)
+{
+    const mc_time wait =
+        repair->count > 0 ? repair->sum / repair->count * 3 / 2 : repair->acquisition;
+    return mc_later(wait, config->min_repair_time);
+}
