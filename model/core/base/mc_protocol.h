@@ -91,7 +91,7 @@ struct mc_protocol
     }
 #define MC_CHOICE_PARAM(type, field, name, initial, choices, help)                                 \
     {                                                                                              \
-        name, MC_PARAM_CHOICE, "", initial, 0, MC_COUNT_OF(choices) - 1, choices, help,            \
+        name, MC_PARAM_CHOICE, "", initial, 0, (int)MC_COUNT_OF(choices) - 1, choices, help,       \
             offsetof(type, field)                                                                  \
     }
 

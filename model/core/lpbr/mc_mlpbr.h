@@ -133,7 +133,7 @@ void mc_mlpbr_source_review(mc_mlpbr* mlpbr,
                             mc_mlpbr_change change,
                             unsigned hops);
 
-void mc_mlpbr_source_forget(mc_mlpbr* mlpbr, mc_addr group, mc_addr receiver);
+void mc_mlpbr_source_forget(mc_mlpbr* mlpbr, mc_addr group, mc_addr address);
 void mc_mlpbr_source_expire(mc_mlpbr* mlpbr);
 
 void mc_mlpbr_receiver_request(mc_mlpbr* mlpbr,

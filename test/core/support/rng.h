@@ -27,7 +27,7 @@ rng_uniform(uint64_t* state, double min, double max)
 static inline size_t
 rng_below(uint64_t* state, size_t limit)
 {
-    return (size_t)(rng_next(state) % limit);
+    return (size_t)rng_uniform(state, 0, (double)limit);
 }
 
 static inline bool
