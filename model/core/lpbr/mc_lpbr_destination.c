@@ -63,6 +63,11 @@ mc_lpbr_destination_data(mc_lpbr* lpbr, const mc_timed_packet* data)
     s->entry.expires = node->now + mc_lpbr_state_lifetime(&lpbr->config);
     if (data->route != s->data_route)
     {
+        /* A straggler from a route since left must not stop the current route's timer. */
+        if (mc_arrival_overtaken(&s->arrival, data->dispatch))
+        {
+            return;
+        }
         mc_arrival_new_path(&s->arrival);
     }
     s->data_route = data->route;

@@ -79,17 +79,10 @@ dispatch(mc_node* node, void* context, const mc_packet* packet)
     mc_lpbr_send_data(lpbr, s->next_hop, &data);
 }
 
-static session*
-obtain_session(mc_lpbr* lpbr, const mc_packet* packet)
+static mc_time
+session_lifetime(const mc_lpbr* lpbr)
 {
-    const mc_time lifetime = lpbr->buffer.timeout + lpbr->config.route_timeout;
-    session* s =
-        mc_table_obtain(&lpbr->node, &lpbr->outgoing, &session_kind, packet->destination, lifetime);
-    if (!s)
-    {
-        mc_drop(&lpbr->node, packet->datagram, MC_DROP_NO_MEMORY);
-    }
-    return s;
+    return lpbr->buffer.timeout + lpbr->config.route_timeout;
 }
 
 static void
@@ -110,12 +103,19 @@ send_or_keep(mc_lpbr* lpbr, session* s, const mc_packet* packet)
 void
 mc_lpbr_source_send(mc_node* node, const mc_packet* packet, mc_time next_in)
 {
-    session* s = obtain_session((mc_lpbr*)node, packet);
-    if (s)
+    mc_lpbr* lpbr = (mc_lpbr*)node;
+    session* s = mc_table_obtain(node,
+                                 &lpbr->outgoing,
+                                 &session_kind,
+                                 packet->destination,
+                                 session_lifetime(lpbr));
+    if (!s)
     {
-        mc_pace_note(node, &s->pace, next_in);
-        send_or_keep((mc_lpbr*)node, s, packet);
+        mc_drop(node, packet->datagram, MC_DROP_NO_MEMORY);
+        return;
     }
+    mc_pace_note(node, &s->pace, next_in);
+    send_or_keep(lpbr, s, packet);
 }
 
 static void
@@ -216,14 +216,23 @@ mc_lpbr_source_error(mc_lpbr* lpbr, mc_addr destination, uint32_t route)
 void
 mc_lpbr_source_data_failed(mc_lpbr* lpbr, const mc_timed_packet* data)
 {
+    mc_node* node = &lpbr->node;
     mc_packet packet = data->packet;
     packet.hops = 0;
-    session* s = obtain_session(lpbr, &packet);
-    if (s)
+    mc_lpbr_source_error(lpbr, packet.destination, data->route);
+
+    /*
+     * Each return to the buffer starts a packet's wait afresh. Without this limit, a link that
+     * passes replies but not data would keep an ended flow flooding for ever.
+     */
+    session* s = mc_table_find(node, &lpbr->outgoing, packet.destination);
+    if (!s || node->now - s->pace.last_offer >= lpbr->buffer.timeout)
     {
-        mc_lpbr_source_error(lpbr, packet.destination, data->route);
-        send_or_keep(lpbr, s, &packet);
+        mc_drop(node, packet.datagram, MC_DROP_LINK_FAILED);
+        return;
     }
+    s->entry.expires = node->now + session_lifetime(lpbr);
+    send_or_keep(lpbr, s, &packet);
 }
 
 void

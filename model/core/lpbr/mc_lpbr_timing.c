@@ -89,6 +89,12 @@ mc_pace_dispatch(const mc_node* node, const mc_pace* pace)
     return dispatch;
 }
 
+bool
+mc_arrival_overtaken(const mc_arrival* arrival, mc_dispatch dispatch)
+{
+    return arrival->has_packet && mc_serial_after(arrival->last_time_ms, dispatch.time_ms);
+}
+
 void
 mc_arrival_note(mc_node* node,
                 mc_arrival* arrival,
@@ -103,7 +109,7 @@ mc_arrival_note(mc_node* node,
     }
     arrival->delay_sum += node->now - mc_dispatch_time(node, dispatch);
     arrival->delay_count++;
-    if (arrival->has_packet && mc_serial_after(arrival->last_time_ms, dispatch.time_ms))
+    if (mc_arrival_overtaken(arrival, dispatch))
     {
         return;
     }

@@ -71,6 +71,9 @@ typedef struct mc_arrival
     uint32_t last_time_ms;
 } mc_arrival;
 
+/** Whether a packet that was sent after this one has already been noted. */
+bool mc_arrival_overtaken(const mc_arrival* arrival, mc_dispatch dispatch);
+
 /** Notes a received packet and sets the timer for the next. */
 void mc_arrival_note(mc_node* node,
                      mc_arrival* arrival,
