@@ -108,5 +108,7 @@ mc_message_peek(const uint8_t* bytes, size_t size, mc_message_info* info)
     const mc_message_type* type = &info->protocol->messages[info->type];
     info->name = info->type == MC_TYPE_ACK ? "ACK" : type->name;
     info->traffic = info->type == MC_TYPE_ACK ? MC_TRAFFIC_CONTROL : type->traffic;
-    return true;
+
+    /* A gap in a protocol's numbering has no name, and no handler. */
+    return info->name != NULL;
 }

@@ -25,8 +25,11 @@ const mc_param mc_flooding_params[] = {
 void
 mc_flood_originate(mc_node* node, mc_addr destination, mc_writer* writer)
 {
-    mc_report(node, MC_EVENT_FLOOD, node->link.address, destination, MC_NO_ADDR);
-    mc_broadcast(node, writer, NULL, 0, 0);
+    if (mc_writer_finish(writer))
+    {
+        mc_report(node, MC_EVENT_FLOOD, node->link.address, destination, MC_NO_ADDR);
+        mc_broadcast(node, writer, NULL, 0, 0);
+    }
 }
 
 bool

@@ -15,7 +15,7 @@ typedef struct mc_flooding
 
 extern const mc_param mc_flooding_params[];
 
-/** Floods a request of this node's own, and reports the flood. */
+/** Floods a request of this node's own and reports the flood, unless the request overflowed. */
 void mc_flood_originate(mc_node* node, mc_addr destination, mc_writer* writer);
 
 /** Records a request and returns whether it is new here. A node's own requests never are. */
@@ -32,7 +32,7 @@ void mc_flood_amend(mc_node* node, mc_addr origin, uint32_t id, mc_writer* write
 
 /**
  * The wait after a request, when the search was `age` old as it went out. Waiting as long again
- * doubles the gaps, from RequestTimeout up to `longest`.
+ * gives gaps of 1, 1, 2, 4... times RequestTimeout, up to `longest`, but never a shorter one.
  */
 mc_time mc_flood_backoff(const mc_flooding* flooding, mc_time age, mc_time longest);
 

@@ -45,11 +45,12 @@ mc_neighbours_heard(mc_node* node, mc_neighbours* neighbours, const mc_frame* fr
         (neighbours->allowed_beacon_loss + 1) * longest_interval + spread(neighbours);
 
     /* The timer, not the table, ends a neighbour: the protocol must hear of it. */
-    mc_neighbour* neighbour = mc_table_obtain(node,
-                                              &neighbours->table,
-                                              &neighbour_kind,
-                                              frame->from,
-                                              patience + 3600 * MC_SECOND);
+    mc_table* table = &neighbours->table;
+    mc_neighbour* neighbour = mc_table_find(node, table, frame->from);
+    if (!neighbour && !mc_table_full(node, table))
+    {
+        neighbour = mc_table_obtain(node, table, &neighbour_kind, frame->from, MC_NEVER);
+    }
     if (neighbour)
     {
         neighbour->signal_dbm = frame->signal_dbm;

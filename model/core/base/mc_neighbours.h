@@ -27,7 +27,7 @@ extern const mc_param mc_neighbours_params[];
 /** Puts the first beacon at a random point of the first interval. */
 void mc_neighbours_start(mc_node* node, mc_neighbours* neighbours);
 
-/** Any frame is a sign of life. Returns NULL if memory is short. */
+/** Any frame is a sign of life. Returns NULL if there is no room for a new neighbour. */
 mc_neighbour* mc_neighbours_heard(mc_node* node, mc_neighbours* neighbours, const mc_frame* frame);
 
 /** Whether to send a beacon now. Call it from the protocol's `expire`. */

@@ -115,7 +115,7 @@ mc_node_create(const mc_protocol* protocol,
                const double* values,
                mc_time now)
 {
-    if (!mc_is_node(link->address) || link->mtu < MC_MIN_MTU || !(link->range > 0))
+    if (!protocol || !mc_is_node(link->address) || link->mtu < MC_MIN_MTU || !(link->range > 0))
     {
         return NULL;
     }
@@ -228,9 +228,17 @@ mc_node_send_failed(mc_node* node, mc_time now, const mc_frame* frame)
 {
     advance_clock(node, now);
     opened_message opened;
-    if (open_message(node, frame, &opened) && opened.type->failed)
+    if (!mc_is_node(frame->to) || !open_message(node, frame, &opened))
+    {
+        return;
+    }
+    if (opened.type->failed)
     {
         opened.type->failed(node, frame, &opened.body);
+    }
+    else if (frame->datagram)
+    {
+        mc_drop(node, frame->datagram, MC_DROP_LINK_FAILED);
     }
 }
 
@@ -242,10 +250,9 @@ mc_node_join(mc_node* node, mc_time now, mc_addr group)
     {
         return true;
     }
-    mc_table_sweep(node, &node->groups);
     if (!node->protocol->info.multicast || !mc_is_group(group) ||
-        node->groups.count == group_kind.limit ||
-        !mc_table_obtain(node, &node->groups, &group_kind, group, MC_NEVER - node->now))
+        mc_table_full(node, &node->groups) ||
+        !mc_table_obtain(node, &node->groups, &group_kind, group, MC_NEVER))
     {
         return false;
     }

@@ -90,13 +90,9 @@ mc_random_time(mc_node* node, mc_time limit)
 uint32_t
 mc_next_serial(mc_node* node)
 {
-    const uint32_t tick = (uint32_t)(node->now / SERIAL_TICK);
-    const uint32_t next = node->last_serial + 1;
-
-    /* Only a burst puts the numbers ahead of the clock, and never by much. */
-    const bool ahead_of_clock = next - tick < UINT32_C(1) << 20;
-    node->last_serial = ahead_of_clock ? next : tick;
-    return node->last_serial;
+    /* Only a burst puts the numbers ahead of the clock. */
+    node->last_serial = mc_later(node->last_serial + 1, node->now / SERIAL_TICK);
+    return (uint32_t)node->last_serial;
 }
 
 double

@@ -35,7 +35,7 @@ typedef struct mc_message_type
     mc_traffic traffic;
     bool carries_datagram;
     mc_message_handler received;
-    mc_message_handler failed;    /**< the neighbour never took it; may be NULL */
+    mc_message_handler failed;    /**< the neighbour never took it; NULL drops any datagram */
     mc_message_handler overheard; /**< it was for another node; may be NULL */
 } mc_message_type;
 
@@ -119,7 +119,7 @@ struct mc_node
 
     uint32_t next_sequence;
     uint32_t next_ack_number;
-    uint32_t last_serial;
+    int64_t last_serial; /**< wraps only on the wire */
     mc_table groups;
     mc_seen seen_packets;
     mc_seen seen_floods;

@@ -31,6 +31,13 @@ mc_seen_first(mc_node* node, mc_seen* seen, mc_addr origin, uint32_t number)
     return true;
 }
 
+bool
+mc_seen_holds(const mc_node* node, const mc_seen* seen, mc_addr origin, uint32_t number)
+{
+    const block* found = mc_table_find(node, &seen->blocks, mc_key(origin, number / 64));
+    return found && (found->bits >> number % 64 & 1);
+}
+
 void
 mc_seen_clear(mc_node* node, mc_seen* seen)
 {

@@ -19,6 +19,9 @@ typedef struct mc_seen
  */
 bool mc_seen_first(mc_node* node, mc_seen* seen, mc_addr origin, uint32_t number);
 
+/** Whether (origin, number) is on record. */
+bool mc_seen_holds(const mc_node* node, const mc_seen* seen, mc_addr origin, uint32_t number);
+
 void mc_seen_clear(mc_node* node, mc_seen* seen);
 
 #endif /* MC_SEEN_H */

@@ -48,8 +48,9 @@ drop(mc_node* node, mc_waiting_packet** link, mc_drop_reason reason)
     unlink_and_free(node, link);
 }
 
-static void
-enforce_limits(mc_node* node, mc_send_buffer* buffer, mc_addr destination)
+/* Returns the packet that must make way, or NULL if the buffer is within its limits. */
+static mc_waiting_packet**
+find_excess(mc_send_buffer* buffer, mc_addr destination)
 {
     mc_waiting_packet** oldest = NULL;
     size_t total = 0;
@@ -62,14 +63,11 @@ enforce_limits(mc_node* node, mc_send_buffer* buffer, mc_addr destination)
             oldest = link;
         }
     }
-    if (oldest && for_destination > buffer->size)
+    if (for_destination > buffer->size)
     {
-        drop(node, oldest, MC_DROP_BUFFER_FULL);
+        return oldest;
     }
-    else if (total > TOTAL_LIMIT)
-    {
-        drop(node, &buffer->first, MC_DROP_BUFFER_FULL);
-    }
+    return total > TOTAL_LIMIT ? &buffer->first : NULL;
 }
 
 void
@@ -90,7 +88,12 @@ mc_send_buffer_add(mc_node* node, mc_send_buffer* buffer, const mc_packet* packe
     *link = waiting;
     node->host.retain(node->host.context, packet->datagram);
     mc_wake_at(node, waiting->expires);
-    enforce_limits(node, buffer, packet->destination);
+
+    /* More than one must go if BufferSize has been lowered. */
+    while ((link = find_excess(buffer, packet->destination)))
+    {
+        drop(node, link, MC_DROP_BUFFER_FULL);
+    }
 }
 
 bool

@@ -55,8 +55,7 @@ static mc_entry*
 insert(mc_node* node, mc_table* table, uint64_t key)
 {
     /* This also removes an expired entry with the same key. */
-    mc_table_sweep(node, table);
-    if (table->count == table->kind->limit)
+    if (mc_table_full(node, table))
     {
         evict_first_to_expire(node, table);
     }
@@ -72,7 +71,7 @@ insert(mc_node* node, mc_table* table, uint64_t key)
     {
         return NULL;
     }
-    entry->key = key;
+    *entry = (mc_entry){key, node->now};
     const size_t at = lower_bound(table, key);
     memmove(entries + at + 1, entries + at, (table->count - at) * sizeof(mc_entry*));
     entries[at] = entry;
@@ -103,7 +102,8 @@ mc_table_obtain(mc_node* node,
     }
     if (entry)
     {
-        entry->expires = mc_later(entry->expires, node->now + lifetime);
+        const bool endless = lifetime >= MC_NEVER - mc_later(node->now, 0);
+        entry->expires = endless ? MC_NEVER : mc_later(entry->expires, node->now + lifetime);
     }
     return entry;
 }
@@ -112,6 +112,13 @@ void
 mc_table_remove(const mc_node* node, mc_entry* entry)
 {
     entry->expires = node->now;
+}
+
+bool
+mc_table_full(mc_node* node, mc_table* table)
+{
+    mc_table_sweep(node, table);
+    return table->count > 0 && table->count == table->kind->limit;
 }
 
 void

@@ -52,8 +52,9 @@ mc_key_low(const mc_entry* entry)
 void* mc_table_find(const mc_node* node, const mc_table* table, uint64_t key);
 
 /**
- * Finds the entry or adds a zeroed one, and makes it last at least `lifetime` more. A full table
- * gives up the entry that expires first, so hold no other entry of it across this call.
+ * Finds the entry or adds a zeroed one, and makes it last at least `lifetime` more, which may be
+ * MC_NEVER. Adding frees the expired entries and, in a full table, the one that expires first. So
+ * hold no other entry of the table across this call, and add none while iterating over it.
  * Returns NULL if memory is short.
  */
 void* mc_table_obtain(mc_node* node,
@@ -64,6 +65,9 @@ void* mc_table_obtain(mc_node* node,
 
 /** Ends an entry's life. Safe while iterating. */
 void mc_table_remove(const mc_node* node, mc_entry* entry);
+
+/** Whether adding an entry would end a live one. It frees the expired entries. */
+bool mc_table_full(mc_node* node, mc_table* table);
 
 /** Frees the entries that have expired. */
 void mc_table_sweep(mc_node* node, mc_table* table);

@@ -28,12 +28,28 @@ transmit_acknowledged(mc_node* node, mc_addr to, const mc_writer* writer, mc_dat
     const mc_frame frame = frame_of(node, to, &numbered, datagram);
 
     /* With no room to keep it, the frame still gets its first try. */
-    mc_frame_queue_add(node,
-                       &node->unacknowledged,
-                       &frame,
-                       node->now + node->ack_timeout,
-                       mc_key(to, number));
+    mc_held_frame* held = mc_frame_queue_add(node,
+                                             &node->unacknowledged,
+                                             &frame,
+                                             node->now + node->ack_timeout,
+                                             mc_key(to, number));
+    if (held)
+    {
+        held->behind = number;
+    }
     put_on_air(node, &frame);
+}
+
+/* Only a route too long to write can overflow a data message, so it counts as no route. */
+static bool
+finish_or_drop(mc_node* node, mc_writer* writer, mc_datagram* datagram)
+{
+    const bool fits = mc_writer_finish(writer);
+    if (!fits && datagram)
+    {
+        mc_drop(node, datagram, MC_DROP_NO_ROUTE);
+    }
+    return fits;
 }
 
 void
@@ -49,7 +65,7 @@ mc_begin(const mc_node* node, mc_writer* writer, uint8_t type)
 void
 mc_transmit(mc_node* node, mc_addr to, mc_writer* writer, mc_datagram* datagram)
 {
-    if (!mc_writer_finish(writer))
+    if (!finish_or_drop(node, writer, datagram))
     {
         return;
     }
@@ -65,7 +81,7 @@ mc_transmit(mc_node* node, mc_addr to, mc_writer* writer, mc_datagram* datagram)
 void
 mc_broadcast(mc_node* node, mc_writer* writer, mc_datagram* datagram, double range, uint64_t tag)
 {
-    if (!mc_writer_finish(writer))
+    if (!finish_or_drop(node, writer, datagram))
     {
         return;
     }
@@ -92,13 +108,19 @@ mc_transmit_due(mc_node* node)
 bool
 mc_acknowledge(mc_node* node, mc_addr neighbour, uint32_t number)
 {
+    /* With no memory to record the frame it cannot be handled, so the sender must try again. */
+    const bool first = mc_seen_first(node, &node->seen_frames, neighbour, number);
+    if (!mc_seen_holds(node, &node->seen_frames, neighbour, number))
+    {
+        return false;
+    }
     mc_writer writer;
     mc_begin(node, &writer, MC_TYPE_ACK);
     mc_write_u32(&writer, number);
     mc_writer_finish(&writer);
     const mc_frame frame = frame_of(node, neighbour, &writer, NULL);
     put_on_air(node, &frame);
-    return mc_seen_first(node, &node->seen_frames, neighbour, number);
+    return first;
 }
 
 bool
@@ -118,7 +140,7 @@ mc_ack_received(mc_node* node, const mc_frame* frame, mc_reader* body)
     /* Frames sent after this one may still be queued behind it, so their wait starts again. */
     for (held = node->unacknowledged.first; held; held = held->next)
     {
-        if (mc_serial_after((uint32_t)held->tag, number))
+        if (mc_serial_after(held->behind, number))
         {
             held->not_before = node->now + node->ack_timeout;
         }
@@ -141,6 +163,7 @@ mc_retransmit_due(mc_node* node)
         {
             return held;
         }
+        held->behind = node->next_ack_number;
         put_on_air(node, &held->frame);
         mc_frame_queue_put_back(node, &node->unacknowledged, held, node->now + node->ack_timeout);
     }

@@ -10,7 +10,10 @@
 /** Begins a message of this node's protocol. */
 void mc_begin(const mc_node* node, mc_writer* writer, uint8_t type);
 
-/** Sends now, at full power. `datagram` may be NULL. A message that overflowed is not sent. */
+/**
+ * Sends now, at full power. `datagram` may be NULL. A message that overflowed is not sent, and its
+ * datagram is reported as dropped.
+ */
 void mc_transmit(mc_node* node, mc_addr to, mc_writer* writer, mc_datagram* datagram);
 
 /**
@@ -26,7 +29,10 @@ void mc_broadcast(mc_node* node,
 /** Sends the delayed frames that are due. */
 void mc_transmit_due(mc_node* node);
 
-/** Acknowledges a received frame. Returns false if it is a repeat that was handled before. */
+/**
+ * Acknowledges a received frame. Returns false if it is a repeat that was handled before, or if
+ * memory is short, in which case it goes unacknowledged.
+ */
 bool mc_acknowledge(mc_node* node, mc_addr neighbour, uint32_t number);
 
 /** Handles a received link acknowledgement. */

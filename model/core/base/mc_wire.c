@@ -102,6 +102,7 @@ read_unsigned(mc_reader* reader, size_t size)
     if (reader->left < size)
     {
         reader->failed = true;
+        reader->left = 0;
         return 0;
     }
     uint32_t value = 0;

@@ -30,8 +30,10 @@ void mc_graph_from_points(mc_graph* graph, const mc_point* points, size_t count,
 
 bool mc_graph_linked(const mc_graph* graph, size_t a, size_t b);
 
-/** Finds a path with the fewest hops, preferring low vertex numbers. Returns false if there is
- * none. */
+/**
+ * Finds a path with the fewest hops. Of several it takes the one with the lowest vertex numbers,
+ * read backwards from `to`. Returns false if there is none.
+ */
 bool mc_graph_fewest_hops(const mc_graph* graph, size_t from, size_t to, mc_graph_path* path);
 
 /**
