@@ -59,7 +59,7 @@ enum
 typedef struct mc_mlpbr_candidate
 {
     mc_addr neighbour;
-    mc_addr receiver;
+    mc_addr receiver; /**< MC_NO_ADDR if it was asked for several */
 } mc_mlpbr_candidate;
 
 /** This node's place in one source's tree. Nodes off the tree keep only its number. */
@@ -72,6 +72,8 @@ typedef struct mc_mlpbr_tree
     mc_time trusted_until; /**< the upstream counts as working until then */
     uint8_t depth;         /**< hops that the last packet took; 0 before the first */
     bool report_due;       /**< the upstream missed a change of branches */
+    mc_addr
+        unpruned; /**< another neighbour that missed one, and may still send data for this node */
     size_t candidate_count;
     mc_mlpbr_candidate candidates[MC_MLPBR_MAX_CANDIDATES];
 } mc_mlpbr_tree;
@@ -109,6 +111,9 @@ void mc_mlpbr_tree_routes(mc_node* node, mc_route_visitor visit, void* context);
 
 /** Tells the upstream which receivers lie at or below this node; none prunes the link. */
 void mc_mlpbr_upkeep_report(mc_mlpbr* mlpbr, mc_mlpbr_tree* tree);
+
+/** Data is going down the branches: they are no longer on trial, and their repairs count. */
+void mc_mlpbr_upkeep_confirm(mc_mlpbr* mlpbr, mc_mlpbr_tree* tree);
 
 /** Tells a neighbour to stop sending this tree's data here. */
 void mc_mlpbr_upkeep_prune(mc_mlpbr* mlpbr, const mc_tree_name* name, mc_addr neighbour);

@@ -25,7 +25,7 @@ mc_mlpbr_branches_add(mc_node* node,
         return false;
     }
     branches->items = items;
-    items[branches->count++] = (mc_mlpbr_branch){downstream, receiver, node->now, tentative};
+    items[branches->count++] = (mc_mlpbr_branch){downstream, receiver, node->now, tentative, false};
     return true;
 }
 
@@ -42,17 +42,17 @@ mc_mlpbr_branches_find(const mc_mlpbr_branches* branches, mc_addr downstream, mc
     return NULL;
 }
 
-bool
+mc_mlpbr_branch*
 mc_mlpbr_branches_reach(const mc_mlpbr_branches* branches, mc_addr receiver)
 {
     for (size_t i = 0; i < branches->count; i++)
     {
         if (branches->items[i].receiver == receiver)
         {
-            return true;
+            return &branches->items[i];
         }
     }
-    return false;
+    return NULL;
 }
 
 void

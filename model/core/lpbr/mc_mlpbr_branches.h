@@ -13,6 +13,8 @@ typedef struct mc_mlpbr_branch
     mc_addr receiver;
     mc_time renewed_at;
     bool tentative; /**< made by an MPPM, and neither used nor reported since */
+    bool
+        holds_error; /**< an MPEM stopped here because of this branch, which no data has used yet */
 } mc_mlpbr_branch;
 
 /** All zeros is empty. While a path is being replaced, a receiver can have two branches. */
@@ -33,7 +35,9 @@ bool mc_mlpbr_branches_add(mc_node* node,
 mc_mlpbr_branch* mc_mlpbr_branches_find(const mc_mlpbr_branches* branches,
                                         mc_addr downstream,
                                         mc_addr receiver);
-bool mc_mlpbr_branches_reach(const mc_mlpbr_branches* branches, mc_addr receiver);
+
+/** Any branch that leads to the receiver, or NULL. */
+mc_mlpbr_branch* mc_mlpbr_branches_reach(const mc_mlpbr_branches* branches, mc_addr receiver);
 void mc_mlpbr_branches_remove(mc_mlpbr_branches* branches, mc_mlpbr_branch* branch);
 
 /** Removes the branches through a neighbour. */

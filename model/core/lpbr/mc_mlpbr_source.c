@@ -15,7 +15,8 @@ typedef enum receiver_state
 {
     MISSING,
     ATTACHED,
-    REPAIRING
+    REPAIRING,
+    LEFT
 } receiver_state;
 
 typedef struct receiver
@@ -34,8 +35,7 @@ typedef struct session
     mc_tree_name tree;
     mc_time began_at;
     mc_pace pace;
-    mc_table receivers; /**< all that ever answered and have not left or timed out */
-    unsigned leavers;
+    mc_table receivers; /**< all that ever answered and have not timed out */
 
     bool needs_discovery; /**< a repair failed while the stream was silent */
     bool acquiring;       /**< data is held while the answers come in */
@@ -57,7 +57,8 @@ static const mc_table_kind receiver_kind = {.entry_size = sizeof(receiver),
 
 typedef struct tally
 {
-    unsigned known;
+    unsigned known; /**< those that left excluded */
+    unsigned left;
     unsigned missing;
     mc_time last_went_missing;
 } tally;
@@ -69,7 +70,8 @@ count_receivers(const mc_mlpbr* mlpbr, const session* s)
     const receiver* r = NULL;
     MC_TABLE_EACH (&mlpbr->node, &s->receivers, r)
     {
-        count.known++;
+        count.known += r->state != LEFT;
+        count.left += r->state == LEFT;
         if (r->state == MISSING)
         {
             count.missing++;
@@ -80,9 +82,16 @@ count_receivers(const mc_mlpbr* mlpbr, const session* s)
 }
 
 static bool
-group_is_short(const mc_mlpbr* mlpbr, const session* s, const tally* count)
+group_is_short(const mc_mlpbr* mlpbr, const tally* count)
 {
-    return count->known + s->leavers < (mlpbr->group_size > 0 ? mlpbr->group_size : 1);
+    return count->known + count->left < (mlpbr->group_size > 0 ? mlpbr->group_size : 1);
+}
+
+static bool
+all_have_left(const mc_mlpbr* mlpbr, const session* s)
+{
+    const tally count = count_receivers(mlpbr, s);
+    return count.left > 0 && count.known == 0;
 }
 
 static void
@@ -107,7 +116,7 @@ plan_next_request(mc_mlpbr* mlpbr, session* s)
                                 s->requested_at - count.last_went_missing,
                                 flooding->max_request_timeout);
     }
-    if (group_is_short(mlpbr, s, &count))
+    if (group_is_short(mlpbr, &count))
     {
         wait = mc_earlier(wait, mc_flood_backoff(flooding, age, flooding->max_request_timeout));
     }
@@ -163,7 +172,7 @@ discover(mc_mlpbr* mlpbr, session* s)
     receiver* r = NULL;
     MC_TABLE_EACH (node, &s->receivers, r)
     {
-        if (r->state != MISSING)
+        if (r->state == ATTACHED || r->state == REPAIRING)
         {
             enter(mlpbr, r, MISSING);
         }
@@ -231,7 +240,7 @@ mc_mlpbr_source_send(mc_node* node, const mc_packet* packet, mc_time next_in)
     {
         dispatch(node, s, packet);
     }
-    else if (s->leavers > 0 && count_receivers(mlpbr, s).known == 0)
+    else if (all_have_left(mlpbr, s))
     {
         mc_drop(node, packet->datagram, MC_DROP_NO_ROUTE);
     }
@@ -255,7 +264,7 @@ static void
 advance_acquisition(mc_mlpbr* mlpbr, session* s, unsigned hops)
 {
     const tally count = count_receivers(mlpbr, s);
-    if (s->knows_group && count.missing == 0 && !group_is_short(mlpbr, s, &count))
+    if (s->knows_group && count.missing == 0 && !group_is_short(mlpbr, &count))
     {
         s->acquiring = false;
     }
@@ -271,7 +280,7 @@ static void
 attach(mc_mlpbr* mlpbr, session* s, receiver* r, mc_mlpbr_change change)
 {
     mc_node* node = &mlpbr->node;
-    if (r->state == MISSING)
+    if (r->state != REPAIRING)
     {
         /* A receiver that joins by itself does not answer the request, however long ago it was. */
         const mc_time taken =
@@ -345,8 +354,7 @@ mc_mlpbr_source_forget(mc_mlpbr* mlpbr, mc_addr group, mc_addr address)
     receiver* r = s ? mc_table_find(&mlpbr->node, &s->receivers, address) : NULL;
     if (r)
     {
-        mc_table_remove(&mlpbr->node, &r->entry);
-        s->leavers++;
+        enter(mlpbr, r, LEFT);
     }
 }
 

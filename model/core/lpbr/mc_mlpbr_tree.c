@@ -84,7 +84,13 @@ find_candidate(mc_mlpbr_tree* tree, mc_addr neighbour)
 static void
 add_candidate(mc_mlpbr* mlpbr, mc_mlpbr_tree* tree, mc_addr neighbour, mc_addr receiver)
 {
-    if (neighbour == tree->upstream || find_candidate(tree, neighbour))
+    mc_mlpbr_candidate* known = find_candidate(tree, neighbour);
+    if (known && known->receiver != receiver)
+    {
+        /* One receiver's MPPM-Error must not shut out the data that another asked for. */
+        known->receiver = MC_NO_ADDR;
+    }
+    if (known || neighbour == tree->upstream)
     {
         return;
     }
@@ -180,7 +186,12 @@ mc_mlpbr_tree_unwind(mc_mlpbr* mlpbr, const mc_mlpbr_route* route)
             *candidate = tree->candidates[--tree->candidate_count];
         }
         mc_mlpbr_branch* branch = mc_mlpbr_branches_find(&tree->branches, below, receiver);
-        if (branch && branch->tentative)
+        if (branch && branch->tentative && branch->holds_error)
+        {
+            const mc_mlpbr_list cut_off = {tree->name, 1, {receiver}};
+            mc_mlpbr_upkeep_list(mlpbr, MC_MLPBR_MPEM, below, &cut_off);
+        }
+        else if (branch && branch->tentative)
         {
             mc_mlpbr_branches_remove(&tree->branches, branch);
         }
@@ -252,7 +263,7 @@ mc_mlpbr_tree_forward(mc_mlpbr* mlpbr,
             next_hops[count++] = downstream;
         }
     }
-    mc_mlpbr_branches_confirm(&tree->branches);
+    mc_mlpbr_upkeep_confirm(mlpbr, tree);
     if (count == 0 || !mc_packet_may_travel(&mlpbr->node, &data->packet))
     {
         return;
@@ -282,6 +293,11 @@ mc_mlpbr_tree_data(mc_mlpbr* mlpbr, const mc_frame* frame, const mc_timed_packet
     /* A broadcast reaches nodes that it is not meant for. Only a member with no way in takes it. */
     if (frame->to == MC_BROADCAST && !asked && !(member && unattached && tree->depth == 0))
     {
+        if (tree && frame->from == tree->unpruned)
+        {
+            tree->unpruned = MC_NO_ADDR;
+            mc_mlpbr_upkeep_prune(mlpbr, &name, frame->from);
+        }
         return;
     }
     const bool first = mc_packet_first_copy(node, &data->packet);

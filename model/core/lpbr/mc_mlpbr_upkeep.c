@@ -63,6 +63,27 @@ mc_mlpbr_upkeep_report(mc_mlpbr* mlpbr, mc_mlpbr_tree* tree)
     tell_upstream(mlpbr, tree, MC_MLPBR_BRANCH, &list);
 }
 
+static void
+report_repair(mc_mlpbr* mlpbr, const mc_mlpbr_tree* tree, mc_addr receiver)
+{
+    mc_report(&mlpbr->node, MC_EVENT_LOCAL_REPAIR, tree->name.source, tree->name.group, receiver);
+}
+
+void
+mc_mlpbr_upkeep_confirm(mc_mlpbr* mlpbr, mc_mlpbr_tree* tree)
+{
+    mc_mlpbr_branches_confirm(&tree->branches);
+    for (size_t i = 0; i < tree->branches.count; i++)
+    {
+        mc_mlpbr_branch* branch = &tree->branches.items[i];
+        if (branch->holds_error)
+        {
+            branch->holds_error = false;
+            report_repair(mlpbr, tree, branch->receiver);
+        }
+    }
+}
+
 void
 mc_mlpbr_upkeep_prune(mc_mlpbr* mlpbr, const mc_tree_name* name, mc_addr neighbour)
 {
@@ -120,18 +141,25 @@ remove_branches(mc_mlpbr* mlpbr,
         }
         mc_mlpbr_branches_remove(&tree->branches, branch);
 
-        /* Where the receiver's new path has already passed, its error need go no farther. */
-        if (type == MC_MLPBR_MPEM && mc_mlpbr_branches_reach(&tree->branches, receiver))
+        mc_mlpbr_branch* other = mc_mlpbr_branches_reach(&tree->branches, receiver);
+        while (other && type == MC_MLPBR_LEAVE)
         {
-            mc_report(&mlpbr->node,
-                      MC_EVENT_LOCAL_REPAIR,
-                      tree->name.source,
-                      tree->name.group,
-                      receiver);
+            mc_mlpbr_branches_remove(&tree->branches, other);
+            other = mc_mlpbr_branches_reach(&tree->branches, receiver);
+        }
+
+        /* An error stops where the receiver's new path has passed, unless that path then fails. */
+        if (!other)
+        {
+            mc_mlpbr_list_add(&gone, receiver);
+        }
+        else if (other->tentative && !is_source(mlpbr, tree))
+        {
+            other->holds_error = true;
         }
         else
         {
-            mc_mlpbr_list_add(&gone, receiver);
+            report_repair(mlpbr, tree, receiver);
         }
     }
     if (gone.count == 0)
@@ -191,6 +219,11 @@ mc_mlpbr_upkeep_missed(mc_mlpbr* mlpbr, const mc_tree_name* name, mc_addr neighb
     if (tree && neighbour == tree->upstream)
     {
         tree->report_due = true;
+        tree->trusted_until = mlpbr->node.now;
+    }
+    else if (tree)
+    {
+        tree->unpruned = neighbour;
     }
 }
 
