@@ -14,8 +14,9 @@ add_subdirectory(../../model/core core)
 target_compile_options(manetcast-core PRIVATE -Wconversion)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
-add_library(test-support STATIC ${support_sources})
-target_include_directories(test-support PUBLIC support ../../model/core)
+file(GLOB model_sources CONFIGURE_DEPENDS ../../model/mobility-file/*.c)
+add_library(test-support STATIC ${support_sources} ${model_sources})
+target_include_directories(test-support PUBLIC support ../../model ../../model/core)
 target_link_libraries(test-support PUBLIC manetcast-core cmocka)
 
 file(GLOB test_sources CONFIGURE_DEPENDS test_*.c)

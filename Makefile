@@ -1,0 +1,61 @@
+# The front door. Each target installs the Debian packages that it lacks, and says so first.
+
+BUILD ?= build
+JOBS ?= $(shell nproc)
+CMAKE_FLAGS ?=
+PYTHON := /usr/bin/python3
+CCACHE := -DCMAKE_C_COMPILER_LAUNCHER=ccache -DCMAKE_CXX_COMPILER_LAUNCHER=ccache
+
+BUILD_PACKAGES := build-essential cmake ninja-build ccache libns3-dev ns3 libgsl-dev \
+                  libsqlite3-dev libxml2-dev libpython3-dev
+TEST_PACKAGES := clang libclang-rt-dev libcmocka-dev python3-pytest
+LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy python3-sphinx libcmocka-dev
+
+.PHONY: all configure demo test test-core test-ns3 test-programs test-tree lint docs clean
+.NOTPARALLEL:
+
+all: configure
+	cmake --build $(BUILD) -j $(JOBS)
+
+configure:
+	@tools/need-packages $(BUILD_PACKAGES)
+	@cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $(CCACHE) $(CMAKE_FLAGS)
+
+demo: all
+	@tools/need-packages sqlite3
+	@examples/demo.sh $(BUILD)/bin/manetcast-sim $(BUILD)/demo.db
+
+test: test-core test-ns3 test-programs
+
+test-core:
+	@tools/need-packages build-essential cmake ninja-build ccache $(TEST_PACKAGES)
+	for compiler in gcc clang; do \
+	  cmake -S test/core -B $(BUILD)/core-$$compiler -G Ninja --log-level=WARNING \
+	        -DCMAKE_C_COMPILER=$$compiler -DCMAKE_C_COMPILER_LAUNCHER=ccache && \
+	  cmake --build $(BUILD)/core-$$compiler -j $(JOBS) && \
+	  ctest --test-dir $(BUILD)/core-$$compiler -j $(JOBS) --output-on-failure || exit; \
+	done
+
+test-ns3: all
+	cmake --build $(BUILD) -j $(JOBS) --target manetcast-test-runner
+	tools/run-suites $(BUILD)/bin/manetcast-test-runner $(JOBS)
+
+test-programs: all
+	@tools/need-packages $(TEST_PACKAGES)
+	MANETCAST_BIN=$(BUILD)/bin $(PYTHON) -m pytest -q -p no:cacheprovider test/python
+
+# The suites and examples under ns-3's own test.py, with the module in contrib/ and asserts on.
+test-tree:
+	@tools/need-packages $(BUILD_PACKAGES) dpkg-dev python3 rsync
+	tools/test-in-ns3-tree
+
+lint: configure
+	@tools/need-packages $(LINT_PACKAGES)
+	tools/lint $(BUILD) $(JOBS)
+
+# Rewrites the page that is generated from the parameter tables.
+docs: all
+	$(BUILD)/bin/manetcast-parameters > doc/parameters.rst
+
+clean:
+	rm -rf $(BUILD)

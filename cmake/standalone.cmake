@@ -1,0 +1,62 @@
+# Stands in for ns-3's build macros, so that one CMakeLists.txt serves both ways of building.
+
+find_package(ns3 CONFIG REQUIRED)
+set(NS3_VER ${ns3_VERSION})
+set(ns3-all-enabled-modules)
+foreach(module aodv applications dsdv dsr energy flow-monitor internet mobility netanim olsr wifi)
+  if(TARGET ns3::lib${module})
+    set(lib${module} ns3::lib${module})
+    list(APPEND ns3-all-enabled-modules ${module})
+  endif()
+endforeach()
+
+option(MANETCAST_WERROR "Treat warnings as errors" OFF)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/lib)
+add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${MANETCAST_WERROR}>:-Werror>)
+
+# An installed ns-3's headers leave logging off, even where its libraries log.
+add_compile_definitions(NS3_LOG_ENABLE)
+
+# Lays the public headers out flat under include/ns3, as ns-3 does.
+function(manetcast_publish_headers name)
+  set(module_header "#pragma once\n")
+  foreach(header ${ARGN})
+    get_filename_component(base ${header} NAME)
+    file(GENERATE OUTPUT ${CMAKE_BINARY_DIR}/include/ns3/${base}
+         CONTENT "#include \"${CMAKE_CURRENT_SOURCE_DIR}/${header}\"\n")
+    string(APPEND module_header "#include \"${base}\"\n")
+  endforeach()
+  file(GENERATE OUTPUT ${CMAKE_BINARY_DIR}/include/ns3/${name}-module.h CONTENT "${module_header}")
+endfunction()
+
+function(build_lib)
+  cmake_parse_arguments(
+    ARG IGNORE_PCH LIBNAME "SOURCE_FILES;HEADER_FILES;LIBRARIES_TO_LINK;TEST_SOURCES" ${ARGN}
+  )
+  manetcast_publish_headers(${ARG_LIBNAME} ${ARG_HEADER_FILES})
+  add_library(${ARG_LIBNAME} SHARED ${ARG_SOURCE_FILES})
+  set_target_properties(${ARG_LIBNAME} PROPERTIES OUTPUT_NAME ns3-${ARG_LIBNAME})
+  target_include_directories(${ARG_LIBNAME} PUBLIC ${CMAKE_BINARY_DIR}/include)
+  target_link_libraries(${ARG_LIBNAME} PUBLIC ${ARG_LIBRARIES_TO_LINK})
+
+  add_executable(
+    ${ARG_LIBNAME}-test-runner EXCLUDE_FROM_ALL tools/manetcast-test-runner.cc ${ARG_TEST_SOURCES}
+  )
+  target_compile_definitions(${ARG_LIBNAME}-test-runner PRIVATE NS3_ASSERT_ENABLE)
+  target_compile_options(${ARG_LIBNAME}-test-runner PRIVATE -O1)
+  target_link_libraries(${ARG_LIBNAME}-test-runner ${ARG_LIBNAME})
+  build_lib_example(NAME manetcast-parameters SOURCE_FILES tools/manetcast-parameters.cc)
+  add_subdirectory(examples)
+endfunction()
+
+function(build_lib_example)
+  cmake_parse_arguments(ARG IGNORE_PCH NAME "SOURCE_FILES;LIBRARIES_TO_LINK" ${ARGN})
+  add_executable(${ARG_NAME} ${ARG_SOURCE_FILES})
+  target_link_libraries(${ARG_NAME} manetcast ${ARG_LIBRARIES_TO_LINK})
+endfunction()

@@ -1,0 +1,205 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+/* Runs one scenario and prints its metrics. doc/manetcast-sim.rst describes the flags. */
+
+#include "sim/sim-routing.h"
+#include "sim/sim-sessions.h"
+
+#include "ns3/ipv4-address-helper.h"
+#include "ns3/manetcast-module.h"
+#include "ns3/simulator.h"
+
+#ifdef MANETCAST_HAVE_NETANIM
+#include "ns3/animation-interface.h"
+#endif
+
+#include <cstring>
+#include <fstream>
+#include <iostream>
+#include <sys/resource.h>
+#include <unistd.h>
+
+using namespace ns3;
+using namespace ns3::manetcast;
+
+static constexpr double MAX_SECONDS = 1e6;
+
+static NetDeviceContainer
+InstallRadios(const Flags& flags, const NodeContainer& nodes, ManetcastRow& parameters)
+{
+    const double range = flags.GetReal("range", 2, 3000);
+    const double bitErrorRate = flags.GetReal("bitErrorRate", 0, 1);
+    const std::string propagation = flags.GetChoice("propagation", {"two-ray", "free-space"});
+    parameters.Set("link", flags.GetChoice("link", {"wifi"}));
+    parameters.Set("range", range);
+    parameters.Set("propagation", propagation);
+    parameters.Set("bitErrorRate", bitErrorRate);
+
+    ManetcastRadioHelper radio(range);
+    radio.SetPropagation(propagation == "two-ray" ? ManetcastRadioHelper::TWO_RAY
+                                                  : ManetcastRadioHelper::FREE_SPACE);
+    radio.SetBitErrorRate(bitErrorRate);
+    NetDeviceContainer devices = radio.Install(nodes);
+    ManetcastRadioHelper::AssignStreams(devices, RADIO_STREAMS);
+    return devices;
+}
+
+static void
+InstallEnergy(const Flags& flags,
+              const NetDeviceContainer& devices,
+              double duration,
+              ManetcastRow& parameters)
+{
+    const std::string model = flags.GetChoice("energyModel", {"state", "first-order"});
+    parameters.Set("energyModel", model);
+
+    /* Even sending without pause at 2 Mb/s, the first-order model cannot use this much. */
+    const double range = parameters.Get("range");
+    double joules =
+        std::max(ManetcastEnergyHelper::UNLIMITED, duration * (2 + 4e-4 * range * range));
+    if (flags.Has("initialEnergy"))
+    {
+        joules = flags.GetReal("initialEnergy", 1e-6, 1e9);
+        parameters.Set("initialEnergy", joules);
+    }
+    ManetcastEnergyHelper(model).Install(devices, joules);
+}
+
+/* ns-3 aborts if it cannot open an output file. */
+static void
+CheckWritable(const Flags& flags, const std::string& name, const std::string& path)
+{
+    if (!std::ofstream(path, std::ios::app))
+    {
+        flags.Refuse(name, "cannot write " + path + ": " + std::strerror(errno));
+    }
+}
+
+static void
+EnablePcap(const Flags& flags, const NetDeviceContainer& devices)
+{
+    rlimit files{};
+    getrlimit(RLIMIT_NOFILE, &files);
+    if (files.rlim_cur < devices.GetN() + 16)
+    {
+        flags.Refuse("pcap", "a capture per node needs more open files than ulimit -n allows");
+    }
+    for (uint32_t i = 0; i < devices.GetN(); i++)
+    {
+        CheckWritable(flags, "pcap", flags.GetText("pcap") + "-" + std::to_string(i) + "-0.pcap");
+    }
+    ManetcastRadioHelper::EnablePcap(flags.GetText("pcap"), devices);
+}
+
+static void
+ShowProgress(int percent, double duration)
+{
+    std::cerr << "\r" << percent << "% of " << duration << " s" << std::flush;
+    if (percent < 99)
+    {
+        Simulator::Schedule(Seconds(duration / 100), &ShowProgress, percent + 1, duration);
+    }
+}
+
+static ManetcastResults
+Simulate(const Flags& flags)
+{
+    ManetcastRow parameters;
+    const double duration = flags.GetReal("duration", 0, MAX_SECONDS);
+    parameters.Set("duration", duration);
+    const Field field = CreateField(flags, parameters);
+    const SessionPlan plan =
+        PlanSessions(flags, IsMulticast(flags), field.nodes.GetN(), duration, parameters);
+
+    const NetDeviceContainer devices = InstallRadios(flags, field.nodes, parameters);
+    InstallEnergy(flags, devices, duration, parameters);
+    InstallRouting(flags, field.nodes, {field.bounds, plan.GetFixedGroupSize()}, parameters);
+    const Ipv4InterfaceContainer interfaces =
+        Ipv4AddressHelper("10.0.0.0", "255.255.0.0").Assign(devices);
+    ManetcastRadioHelper::FillArpCaches(interfaces);
+    InstallSessions(plan, field.nodes, interfaces);
+    for (const auto& [name, value] : flags.GetOverrides())
+    {
+        parameters.Set(name, value);
+    }
+
+    if (flags.Has("db"))
+    {
+        ManetcastResults::PrepareDatabase(flags.GetText("db"));
+    }
+    if (flags.Has("pcap"))
+    {
+        EnablePcap(flags, devices);
+    }
+#ifdef MANETCAST_HAVE_NETANIM
+    std::unique_ptr<AnimationInterface> animation;
+    if (flags.Has("anim"))
+    {
+        CheckWritable(flags, "anim", flags.GetText("anim"));
+        animation = std::make_unique<AnimationInterface>(flags.GetText("anim"));
+        animation->SetMaxPktsPerTraceFile(UINT64_MAX);
+    }
+#endif
+
+    const ManetcastRecorder recorder(field.nodes);
+    const bool onTerminal = isatty(STDERR_FILENO);
+    if (onTerminal)
+    {
+        ShowProgress(0, duration);
+    }
+    Simulator::Stop(Seconds(duration));
+    Simulator::Run();
+    std::cerr << (onTerminal ? "\r\033[K" : "");
+    ManetcastResults results = recorder.GetResults();
+    results.parameters = parameters;
+    return results;
+}
+
+static void
+Run(const Flags& flags)
+{
+    if (flags.GetSwitch("listProtocols"))
+    {
+        PrintProtocols(std::cout);
+    }
+    else if (flags.Has("positionsAt"))
+    {
+        ManetcastRow unused;
+        PrintPositions(CreateField(flags, unused),
+                       flags.GetReal("positionsAt", 0, MAX_SECONDS),
+                       std::cout);
+    }
+    else
+    {
+        const bool json = flags.GetSwitch("json");
+        const ManetcastResults results = Simulate(flags);
+
+        /* Printed first, the results survive a database that fails. */
+        json ? results.PrintJson(std::cout) : results.Print(std::cout);
+        if (flags.Has("db"))
+        {
+            results.Save(flags.GetText("db"));
+        }
+    }
+    if (!std::cout.flush())
+    {
+        throw ManetcastInputError("cannot write to standard output");
+    }
+}
+
+int
+main(int argc, char** argv)
+{
+    int status = 0;
+    try
+    {
+        Run(Flags(argc, argv));
+    }
+    catch (const ManetcastInputError& error)
+    {
+        std::cerr << "manetcast-sim: " << error.what() << '\n';
+        status = 2;
+    }
+    Simulator::Destroy();
+    return status;
+}

@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#ifndef MANETCAST_DELIVERY_LOG_H
+#define MANETCAST_DELIVERY_LOG_H
+
+#include "manetcast-results.h"
+
+#include "ns3/ipv4-address.h"
+#include "ns3/nstime.h"
+
+#include <deque>
+#include <map>
+#include <set>
+
+namespace ns3
+{
+namespace manetcast
+{
+
+/** The fate of every application packet, reduced to sums as packets grow too old to arrive. */
+class DeliveryLog
+{
+  public:
+    /** A node that should get a packet. */
+    struct Receiver
+    {
+        uint32_t node;
+        int optimalHops; //!< negative if it cannot be reached
+        bool served{false};
+    };
+
+    /** Sums that other metrics are divided by. */
+    struct Totals
+    {
+        double delivered;
+        double payloadBytes;
+        double sessionSeconds;
+        double receivers;
+    };
+
+    /** \param timeout how long after its sending a packet still counts as delivered */
+    void SetTimeout(Time timeout);
+
+    /**
+     * \param now the time
+     * \param source the sender's node id
+     * \param destination a node's address or a group
+     * \param receivers in order of node id
+     * \return the packet's number
+     */
+    uint64_t NoteSent(Time now,
+                      uint32_t source,
+                      Ipv4Address destination,
+                      std::vector<Receiver> receivers);
+
+    /**
+     * \param now the time
+     * \param number as NoteSent() gave it
+     * \param path the nodes that this copy passed, without the source and ending at the receiver
+     * \param payloadBytes the application's bytes
+     */
+    void NoteDelivered(Time now,
+                       uint64_t number,
+                       const std::vector<uint32_t>& path,
+                       uint32_t payloadBytes);
+
+    /**
+     * Adds the delivery metrics and the receivers' rows. Packets still under way count as lost.
+     * \param results where to add them
+     * \param knowsReachability whether the receivers' optimalHops meant anything
+     */
+    Totals Report(ManetcastResults& results, bool knowsReachability) const;
+
+  private:
+    using SessionKey = std::pair<uint32_t, Ipv4Address>;
+
+    struct Packet
+    {
+        SessionKey session;
+        Time sentAt;
+        Time span; //!< the part of the session that it stands for: until the next packet
+        std::vector<Receiver> receivers;
+        std::vector<std::pair<uint32_t, uint32_t>> links;
+    };
+
+    struct Tally
+    {
+        uint64_t expected{0};
+        uint64_t reachable{0};
+        uint64_t delivered{0};
+        uint64_t deliveredReachable{0};
+        uint64_t duplicates{0};
+        uint64_t hops{0};
+        uint64_t optimalHops{0};
+        double delaySeconds{0};
+
+        Tally& operator+=(const Tally& other);
+        void Report(ManetcastRow& row, bool knowsReachability) const;
+    };
+
+    struct ReceiverRecord : Tally
+    {
+        double seconds{0};
+        double outageSeconds{0};
+        uint64_t missedInARow{0};
+        double firstMissSeconds{0};
+    };
+
+    struct Session
+    {
+        Time firstAt;
+        Time lastAt;
+        uint64_t lastNumber;
+        std::map<uint32_t, ReceiverRecord> receivers;
+    };
+
+    void RetireOldest();
+    double GetDelayPercentile(double percent, uint64_t delivered) const;
+
+    Time m_timeout{Seconds(120)};
+    std::deque<Packet> m_packets;
+    uint64_t m_retired{0};
+    std::map<SessionKey, Session> m_sessions;
+    std::map<int64_t, uint64_t> m_delays; //!< nanoseconds to four digits, and how often
+    uint64_t m_payloadBytes{0};
+    uint64_t m_unexpected{0};
+    uint64_t m_late{0};
+    uint64_t m_treeLinks{0};
+    uint64_t m_trees{0};
+};
+
+} // namespace manetcast
+} // namespace ns3
+
+#endif /* MANETCAST_DELIVERY_LOG_H */

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#ifndef MANETCAST_MOBILITY_FILE_HELPER_H
+#define MANETCAST_MOBILITY_FILE_HELPER_H
+
+#include "ns3/mc_mobility.h"
+#include "ns3/node-container.h"
+#include "ns3/rectangle.h"
+
+#include <memory>
+
+namespace ns3
+{
+
+/**
+ * \ingroup manetcast
+ * Moves nodes as an ns-2 movement file says. Unlike Ns2MobilityHelper it never skips a line that
+ * it does not understand, and takes lines in any order.
+ */
+class ManetcastMobilityFileHelper
+{
+  public:
+    /** Reads the whole file. A bad one throws ManetcastInputError, naming the file and the line. */
+    explicit ManetcastMobilityFileHelper(const std::string& path);
+
+    /** \return how many nodes the file describes */
+    uint32_t GetNNodes() const;
+
+    /** \return the smallest rectangle that holds all the motion */
+    Rectangle GetBounds() const;
+
+    /** \param nodes GetNNodes() nodes with no mobility model yet; the i-th is the file's node i */
+    void Install(const NodeContainer& nodes) const;
+
+  private:
+    std::string m_path;
+    std::shared_ptr<mc_mobility> m_mobility;
+};
+
+} // namespace ns3
+
+#endif /* MANETCAST_MOBILITY_FILE_HELPER_H */

@@ -1,0 +1,204 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "manetcast-radio-helper.h"
+
+#include "manetcast-input-error.h"
+
+#include "ns3/arp-cache.h"
+#include "ns3/double.h"
+#include "ns3/dsss-phy.h"
+#include "ns3/error-model.h"
+#include "ns3/ipv4-interface.h"
+#include "ns3/ipv4-l3-protocol.h"
+#include "ns3/manetcast-radio-tap.h"
+#include "ns3/pointer.h"
+#include "ns3/string.h"
+#include "ns3/txop.h"
+#include "ns3/uinteger.h"
+#include "ns3/wifi-mac-queue.h"
+#include "ns3/wifi-mac.h"
+#include "ns3/wifi-net-device.h"
+#include "ns3/yans-wifi-helper.h"
+
+namespace ns3
+{
+
+static constexpr double WAVELENGTH = 299792458 / 914e6;
+static constexpr double ANTENNA_HEIGHT = 1.5;
+static constexpr double CROSSOVER = 4 * M_PI * ANTENNA_HEIGHT * ANTENNA_HEIGHT / WAVELENGTH;
+static constexpr double RECEIVE_THRESHOLD_DBM = -64.375;
+
+/* Keeps a node at exactly the range inside it, whatever the rounding. */
+static constexpr double MARGIN_DB = 1e-9;
+
+ManetcastRadioHelper::ManetcastRadioHelper(double range)
+    : m_range(range),
+      m_carrierSenseRange(2.2 * range)
+{
+    if (!(range >= 2 && range <= 3000))
+    {
+        throw ManetcastInputError("the radio's range must be from 2 to 3000 m, not ", range);
+    }
+}
+
+void
+ManetcastRadioHelper::SetPropagation(Propagation propagation)
+{
+    m_propagation = propagation;
+}
+
+void
+ManetcastRadioHelper::SetCarrierSenseRange(double range)
+{
+    if (!(range >= m_range && range <= 5 * m_range))
+    {
+        throw ManetcastInputError(
+            "the carrier-sense range must be from 1 to 5 times the range, not ",
+            range,
+            " m");
+    }
+    m_carrierSenseRange = range;
+}
+
+void
+ManetcastRadioHelper::SetBitErrorRate(double rate)
+{
+    if (!(rate >= 0 && rate <= 1))
+    {
+        throw ManetcastInputError("the bit error rate must be from 0 to 1, not ", rate);
+    }
+    m_bitErrorRate = rate;
+}
+
+double
+ManetcastRadioHelper::GetLoss(double distance) const
+{
+    const double beyond = m_propagation == TWO_RAY ? std::max(distance / CROSSOVER, 1.0) : 1;
+    return 20 * std::log10(4 * M_PI * distance / WAVELENGTH * beyond);
+}
+
+NetDeviceContainer
+ManetcastRadioHelper::Install(NodeContainer nodes) const
+{
+    /* This is two-ray ground for fixed antennas. ns-3's own would let a node's altitude change its
+     * range. */
+    const double exponent = m_propagation == TWO_RAY ? 4 : 2;
+    constexpr double nearest = 0.1;
+    YansWifiChannelHelper channel;
+    channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
+    channel.AddPropagationLoss("ns3::ThreeLogDistancePropagationLossModel",
+                               "Distance0",
+                               DoubleValue(nearest),
+                               "ReferenceLoss",
+                               DoubleValue(GetLoss(nearest)),
+                               "Exponent0",
+                               DoubleValue(2),
+                               "Distance1",
+                               DoubleValue(CROSSOVER),
+                               "Exponent1",
+                               DoubleValue(exponent),
+                               "Exponent2",
+                               DoubleValue(exponent));
+
+    /* The power sets the range, so that the noise floor is equally far below the threshold at any
+     * range. */
+    const double power = RECEIVE_THRESHOLD_DBM + GetLoss(m_range) + MARGIN_DB;
+    const double senseThreshold = power - GetLoss(m_carrierSenseRange) - MARGIN_DB;
+    YansWifiPhyHelper phy;
+    phy.SetChannel(channel.Create());
+    phy.Set("TxPowerStart", DoubleValue(power));
+    phy.Set("TxPowerEnd", DoubleValue(power));
+    phy.Set("CcaEdThreshold", DoubleValue(senseThreshold));
+    phy.Set("CcaSensitivity", DoubleValue(senseThreshold));
+    phy.Set("RxSensitivity",
+            DoubleValue(senseThreshold - 10 * std::log10(22.0 / 20))); // ns-3 scales it to 22 MHz
+    phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel",
+                                  "MinimumRssi",
+                                  DoubleValue(RECEIVE_THRESHOLD_DBM));
+
+    WifiHelper wifi;
+    wifi.SetStandard(WIFI_STANDARD_80211b);
+    wifi.DisableFlowControl(); // or a fair-queueing discipline would sit above the papers' FIFO
+    wifi.SetRemoteStationManager("ns3::manetcast::WifiManager",
+                                 "DataMode",
+                                 StringValue("DsssRate2Mbps"),
+                                 "NonUnicastMode",
+                                 StringValue("DsssRate2Mbps"),
+                                 "ControlMode",
+                                 StringValue("DsssRate1Mbps"),
+                                 "RtsCtsThreshold",
+                                 UintegerValue(0));
+    WifiMacHelper mac;
+    mac.SetType("ns3::AdhocWifiMac");
+
+    const NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
+    for (auto it = devices.Begin(); it != devices.End(); ++it)
+    {
+        Ptr<WifiNetDevice> device = DynamicCast<WifiNetDevice>(*it);
+        device->GetRemoteStationManager()->AddBasicMode(
+            DsssPhy::GetDsssRate1Mbps()); // for acknowledgements
+        Ptr<WifiMacQueue> queue = device->GetMac()->GetTxop()->GetWifiMacQueue();
+        queue->SetMaxSize(QueueSize("100p"));
+        queue->SetMaxDelay(Seconds(30));
+        if (m_bitErrorRate > 0)
+        {
+            device->GetPhy()->SetPostReceptionErrorModel(
+                CreateObjectWithAttributes<RateErrorModel>("ErrorUnit",
+                                                           StringValue("ERROR_UNIT_BIT"),
+                                                           "ErrorRate",
+                                                           DoubleValue(m_bitErrorRate)));
+        }
+        Ptr<manetcast::RadioTap> tap = manetcast::RadioTap::Of(device);
+        tap->SetAttribute("Range", DoubleValue(m_range));
+        tap->SetAttribute("LossExponent", DoubleValue(exponent));
+        tap->SetAttribute("Crossover", DoubleValue(CROSSOVER));
+    }
+    return devices;
+}
+
+void
+ManetcastRadioHelper::FillArpCaches(const Ipv4InterfaceContainer& interfaces)
+{
+    for (auto own = interfaces.Begin(); own != interfaces.End(); ++own)
+    {
+        Ptr<ArpCache> cache =
+            own->first->GetObject<Ipv4L3Protocol>()->GetInterface(own->second)->GetArpCache();
+        for (auto other = interfaces.Begin(); cache && other != interfaces.End(); ++other)
+        {
+            const Ipv4Address address = other->first->GetAddress(other->second, 0).GetLocal();
+            if (other != own && !cache->Lookup(address))
+            {
+                ArpCache::Entry* entry = cache->Add(address);
+                entry->SetMacAddress(other->first->GetNetDevice(other->second)->GetAddress());
+                entry->MarkPermanent();
+            }
+        }
+    }
+}
+
+void
+ManetcastRadioHelper::EnablePcap(const std::string& prefix, const NetDeviceContainer& devices)
+{
+    YansWifiPhyHelper phy;
+    phy.SetPcapDataLinkType(WifiPhyHelper::DLT_IEEE802_11_RADIO);
+    phy.EnablePcap(prefix, devices);
+}
+
+int64_t
+ManetcastRadioHelper::AssignStreams(const NetDeviceContainer& devices, int64_t stream)
+{
+    int64_t assigned = WifiHelper().AssignStreams(devices, stream);
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        PointerValue errors;
+        DynamicCast<WifiNetDevice>(*device)->GetPhy()->GetAttribute("PostReceptionErrorModel",
+                                                                    errors);
+        if (errors.Get<RateErrorModel>())
+        {
+            assigned += errors.Get<RateErrorModel>()->AssignStreams(stream + assigned);
+        }
+    }
+    return assigned;
+}
+
+} // namespace ns3

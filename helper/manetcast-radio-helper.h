@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#ifndef MANETCAST_RADIO_HELPER_H
+#define MANETCAST_RADIO_HELPER_H
+
+#include "ns3/ipv4-interface-container.h"
+#include "ns3/net-device-container.h"
+#include "ns3/node-container.h"
+
+namespace ns3
+{
+
+/**
+ * \ingroup manetcast
+ * Builds the papers' radio from one number, its range: 802.11b ad hoc at 2 Mb/s with RTS/CTS,
+ * like ns-2's WaveLAN. It serves stock routing protocols as well as manetcast's.
+ */
+class ManetcastRadioHelper
+{
+  public:
+    enum Propagation
+    {
+        TWO_RAY,
+        FREE_SPACE
+    };
+
+    /** \param range how far a frame can be received, in metres */
+    explicit ManetcastRadioHelper(double range = 250);
+
+    /** Chooses how the signal falls with distance; two-ray ground by default. */
+    void SetPropagation(Propagation propagation);
+
+    /** Sets the distance at which a frame makes the medium busy; 2.2 times the range by default. */
+    void SetCarrierSenseRange(double range);
+
+    /** Corrupts each received bit with this probability, on top of noise and collisions. */
+    void SetBitErrorRate(double rate);
+
+    /** \return a radio on each node, all on one new channel */
+    NetDeviceContainer Install(NodeContainer nodes) const;
+
+    /** Gives every interface the others' hardware addresses, so that ARP costs no protocol a
+     * packet. */
+    static void FillArpCaches(const Ipv4InterfaceContainer& interfaces);
+
+    /** Writes each device's frames to PREFIX-NODE-DEVICE.pcap. */
+    static void EnablePcap(const std::string& prefix, const NetDeviceContainer& devices);
+
+    /**
+     * \param devices radios that this helper made
+     * \param stream the first stream index to use
+     * \return the number of stream indices assigned
+     */
+    static int64_t AssignStreams(const NetDeviceContainer& devices, int64_t stream);
+
+  private:
+    /** \return the path loss in dB */
+    double GetLoss(double distance) const;
+
+    double m_range;
+    double m_carrierSenseRange;
+    Propagation m_propagation{TWO_RAY};
+    double m_bitErrorRate{0};
+};
+
+} // namespace ns3
+
+#endif /* MANETCAST_RADIO_HELPER_H */

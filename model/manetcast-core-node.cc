@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "manetcast-core-node.h"
+
+#include "manetcast-frame.h"
+
+#include "ns3/abort.h"
+
+#include <cstdlib>
+
+namespace ns3
+{
+namespace manetcast
+{
+
+static CoreNode::Host&
+HostOf(void* context)
+{
+    return *static_cast<CoreNode::Host*>(context);
+}
+
+CoreNode::CoreNode(const mc_protocol* protocol,
+                   Host& host,
+                   const mc_link& link,
+                   const std::vector<double>& parameters)
+{
+    mc_host table{};
+    table.context = &host;
+    table.allocate = [](void*, size_t size) { return std::malloc(size); };
+    table.deallocate = [](void*, void* memory) { std::free(memory); };
+    table.retain = [](void*, mc_datagram* datagram) { AsPacket(datagram)->Ref(); };
+    table.release = [](void*, mc_datagram* datagram) { AsPacket(datagram)->Unref(); };
+    table.random = [](void* context) { return HostOf(context).DrawRandom(); };
+    table.motion = [](void* context) { return HostOf(context).SenseMotion(); };
+    table.battery = [](void* context) { return HostOf(context).SenseBattery(); };
+    table.send = [](void* context, const mc_frame* frame) { HostOf(context).SendFrame(*frame); };
+    table.deliver = [](void* context, mc_datagram* datagram, unsigned hops) {
+        HostOf(context).DeliverDatagram(*AsPacket(datagram), hops);
+    };
+    table.drop = [](void* context, mc_datagram* datagram, mc_drop_reason reason) {
+        HostOf(context).DropDatagram(*AsPacket(datagram), reason);
+    };
+    table.report = [](void* context, const mc_event* event) {
+        HostOf(context).ReportEvent(*event);
+    };
+
+    m_node = mc_node_create(protocol,
+                            &table,
+                            &link,
+                            parameters.data(),
+                            Simulator::Now().GetNanoSeconds());
+    NS_ABORT_MSG_UNLESS(m_node,
+                        "manetcast needs a unicast address and an MTU of at least "
+                            << MC_MIN_MTU + FRAME_OVERHEAD << " bytes; the interface has "
+                            << Ipv4Address(link.address) << " and " << link.mtu + FRAME_OVERHEAD);
+    KeepDeadline();
+}
+
+CoreNode::~CoreNode()
+{
+    m_event.Cancel();
+    mc_node_destroy(m_node);
+}
+
+bool
+CoreNode::IsBusy() const
+{
+    return m_busy;
+}
+
+mc_node*
+CoreNode::Get() const
+{
+    return m_node;
+}
+
+void
+CoreNode::KeepDeadline()
+{
+    const mc_time deadline = mc_node_next_deadline(m_node);
+    if (deadline < m_scheduledFor)
+    {
+        m_scheduledFor = deadline;
+        Simulator::Remove(m_event);
+
+        /* At a resolution coarser than nanoseconds, rounding down would wake the node too early for
+         * ever. */
+        Time when = NanoSeconds(deadline);
+        when += TimeStep(when.GetNanoSeconds() < deadline ? 1 : 0);
+        m_event =
+            Simulator::Schedule(Max(when - Simulator::Now(), Time(0)), &CoreNode::Expire, this);
+    }
+}
+
+void
+CoreNode::Expire()
+{
+    m_scheduledFor = MC_NEVER;
+    Call(mc_node_expire);
+}
+
+} // namespace manetcast
+} // namespace ns3

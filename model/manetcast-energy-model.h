@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#ifndef MANETCAST_ENERGY_MODEL_H
+#define MANETCAST_ENERGY_MODEL_H
+
+#include "manetcast-power-switch.h"
+#include "manetcast-radio-tap.h"
+
+#include "ns3/device-energy-model.h"
+#include "ns3/energy-source.h"
+#include "ns3/event-id.h"
+
+#include <array>
+
+namespace ns3
+{
+namespace manetcast
+{
+
+/**
+ * A radio that drains an ns-3 energy source, frame by frame, and keeps an account by kind of
+ * traffic. When the source runs out, the node is switched off and the run goes on.
+ */
+class EnergyModel : public DeviceEnergyModel
+{
+  public:
+    static TypeId GetTypeId();
+
+    /** Starts draining `source` for `device`, which must be a radio that reports its frames. */
+    void Attach(Ptr<NetDevice> device, Ptr<EnergySource> source);
+
+    /** \return joules spent so far on sending, or on receiving, one kind of traffic */
+    double GetConsumption(mc_traffic traffic, bool sending) const;
+
+    /** \return joules spent so far between frames */
+    double GetIdleConsumption() const;
+
+    double GetTotalEnergyConsumption() const override;
+    void SetEnergySource(Ptr<EnergySource> source) override;
+    void HandleEnergyDepletion() override;
+    void HandleEnergyRecharged() override;
+    void HandleEnergyChanged() override;
+
+    /** Does nothing: the state follows the radio. */
+    void ChangeState(int newState) override;
+
+  protected:
+    /** \return the joules that a whole frame costs */
+    virtual double GetFrameEnergy(const RadioActivity& activity) const = 0;
+
+    void DoDispose() override;
+
+  private:
+    double DoGetCurrentA() const override;
+    void Start();
+    void FrameBegan(const RadioActivity& activity);
+    void MediumBusy(Time duration);
+    void PowerChanged(bool wasOn, bool isOn);
+
+    /** Books what was drawn until now, and sets the draw until the next change. */
+    void Update();
+
+    /** \return the joules drawn since the last booking */
+    double GetUnbooked() const;
+
+    void Book();
+    double GetBackgroundPower() const;
+
+    Ptr<EnergySource> m_source;
+    Ptr<RadioTap> m_tap;
+    Ptr<PowerSwitch> m_switch;
+    double m_idlePower;
+    double m_busyPower;
+
+    double m_framePower{0};
+    Time m_frameEnd;
+    Time m_busyEnd;
+    bool m_empty{false};
+    EventId m_nextChange;
+
+    double m_power{0}; //!< watts drawn since m_bookedAt
+    double m_idleAccount{0};
+    double* m_account{&m_idleAccount}; //!< where they are booked
+    Time m_bookedAt;
+    std::array<std::array<double, 2>, MC_TRAFFIC_COUNT> m_accounts{};
+    TracedValue<double> m_total{0};
+};
+
+/** Energy as power times airtime, as in the LPBR papers. */
+class StateEnergyModel : public EnergyModel
+{
+  public:
+    static TypeId GetTypeId();
+
+  private:
+    double GetFrameEnergy(const RadioActivity& activity) const override;
+
+    double m_txPower;
+    double m_txCircuitPower;
+    double m_rxPower;
+};
+
+/** Energy per bit, rising with the square of the transmit range: the first-order radio model. */
+class FirstOrderEnergyModel : public EnergyModel
+{
+  public:
+    static TypeId GetTypeId();
+
+  private:
+    double GetFrameEnergy(const RadioActivity& activity) const override;
+
+    double m_electronics;
+    double m_amplifier;
+};
+
+} // namespace manetcast
+} // namespace ns3
+
+#endif /* MANETCAST_ENERGY_MODEL_H */

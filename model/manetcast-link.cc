@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "manetcast-link.h"
+
+#include "ns3/arp-cache.h"
+#include "ns3/arp-l3-protocol.h"
+#include "ns3/node.h"
+
+namespace ns3
+{
+namespace manetcast
+{
+
+Link::Link(Ptr<Ipv4L3Protocol> ipv4,
+           uint32_t interface,
+           const mc_protocol_info& protocol,
+           PacketCallback failed,
+           PacketCallback overheard)
+    : m_ipv4(ipv4),
+      m_index(interface),
+      m_interface(ipv4->GetInterface(interface)),
+      m_tap(RadioTap::Of(m_interface->GetDevice())),
+      m_route(Create<Ipv4Route>()),
+      m_overheard(overheard)
+{
+    Ptr<NetDevice> device = m_interface->GetDevice();
+    m_route->SetOutputDevice(device);
+    m_route->SetGateway(Ipv4Address::GetAny());
+    m_tap->WatchFailures(failed);
+    if (m_tap->ReportsFailures() && m_interface->GetArpCache())
+    {
+        /* A predicted neighbour may never have been heard. If it is not there, ARP is what fails.
+         */
+        m_interface->GetArpCache()->TraceConnectWithoutContext("Drop", failed);
+        ipv4->GetObject<ArpL3Protocol>()->TraceConnectWithoutContext("Drop", failed);
+    }
+    if (protocol.uses_signal)
+    {
+        m_tap->WatchSignal();
+    }
+    if (protocol.overhears)
+    {
+        device->GetNode()->RegisterProtocolHandler(MakeCallback(&Link::Overhear, Ptr<Link>(this)),
+                                                   Ipv4L3Protocol::PROT_NUMBER,
+                                                   device,
+                                                   true);
+    }
+}
+
+uint32_t
+Link::GetIndex() const
+{
+    return m_index;
+}
+
+Ptr<Ipv4Interface>
+Link::GetInterface() const
+{
+    return m_interface;
+}
+
+Ptr<RadioTap>
+Link::GetTap() const
+{
+    return m_tap;
+}
+
+mc_link
+Link::Describe() const
+{
+    const uint32_t mtu = std::max<uint32_t>(m_interface->GetDevice()->GetMtu(), FRAME_OVERHEAD);
+    return {m_interface->GetAddress(0).GetLocal().Get(),
+            mtu - FRAME_OVERHEAD,
+            m_tap->GetRange(),
+            m_tap->ReportsFailures()};
+}
+
+void
+Link::Send(const mc_frame& frame)
+{
+    if (frame.range > 0)
+    {
+        m_tap->EnablePowerControl();
+    }
+    Ipv4Header header;
+    Ptr<Packet> packet = PackFrame(frame, header);
+    m_ipv4->SendWithHeader(packet, header, m_route);
+}
+
+void
+Link::Learn(Ipv4Address neighbour, const Address& hardware)
+{
+    Ptr<ArpCache> cache = m_interface->GetArpCache();
+    if (!cache)
+    {
+        return;
+    }
+    ArpCache::Entry* entry = cache->Lookup(neighbour);
+    entry = entry ? entry : cache->Add(neighbour);
+    if (!entry->IsAlive() && !entry->IsDead() && !entry->IsWaitReply())
+    {
+        return;
+    }
+    entry->SetMacAddress(hardware);
+    entry->MarkPermanent();
+    for (auto waiting = entry->DequeuePending(); waiting.first; waiting = entry->DequeuePending())
+    {
+        m_interface->Send(waiting.first, waiting.second, neighbour);
+    }
+}
+
+void
+Link::Overhear(Ptr<NetDevice>,
+               Ptr<const Packet> packet,
+               uint16_t,
+               const Address&,
+               const Address&,
+               NetDevice::PacketType type)
+{
+    if (type == NetDevice::PACKET_OTHERHOST)
+    {
+        m_overheard(packet);
+    }
+}
+
+} // namespace manetcast
+} // namespace ns3

@@ -1,0 +1,170 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#include "manetcast-radio-tap.h"
+
+#include "manetcast-wifi-tap.h"
+
+#include "ns3/double.h"
+#include "ns3/ipv4.h"
+#include "ns3/loopback-net-device.h"
+#include "ns3/node.h"
+#include "ns3/wifi-net-device.h"
+
+#include <algorithm>
+
+namespace ns3
+{
+namespace manetcast
+{
+
+NS_OBJECT_ENSURE_REGISTERED(RadioTap);
+
+TypeId
+RadioTap::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::manetcast::RadioTap")
+            .SetParent<Object>()
+            .SetGroupName("Manetcast")
+            .AddAttribute(
+                "Range",
+                "How far the radio reaches at full power, in metres. This describes the radio and "
+                "does not change it. 0 takes the routing protocol's Range, or else 250.",
+                DoubleValue(0),
+                MakeDoubleAccessor(&RadioTap::m_range),
+                MakeDoubleChecker<double>(0))
+            .AddAttribute("LossExponent",
+                          "How fast the signal falls with distance, for choosing a reduced power. "
+                          "Too low a value wastes power; too high a value loses frames.",
+                          DoubleValue(2),
+                          MakeDoubleAccessor(&RadioTap::m_lossExponent),
+                          MakeDoubleChecker<double>(1, 10))
+            .AddAttribute("Crossover",
+                          "The distance in metres below which the exponent is 2.",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&RadioTap::m_crossover),
+                          MakeDoubleChecker<double>(0));
+    return tid;
+}
+
+Ptr<RadioTap>
+RadioTap::Of(Ptr<NetDevice> device)
+{
+    Ptr<RadioTap> tap = device->GetObject<RadioTap>();
+    if (!tap)
+    {
+        Ptr<WifiNetDevice> wifi = DynamicCast<WifiNetDevice>(device);
+        tap = wifi ? StaticCast<RadioTap>(CreateObject<WifiTap>(wifi)) : CreateObject<RadioTap>();
+        device->AggregateObject(tap);
+    }
+    return tap;
+}
+
+Ptr<NetDevice>
+RadioTap::FindRadio(Ptr<Node> node)
+{
+    Ptr<NetDevice> other;
+    for (uint32_t i = 0; i < node->GetNDevices(); i++)
+    {
+        Ptr<NetDevice> device = node->GetDevice(i);
+        if (device->GetObject<RadioTap>() || DynamicCast<WifiNetDevice>(device))
+        {
+            return device;
+        }
+        if (!other && !DynamicCast<LoopbackNetDevice>(device))
+        {
+            other = device;
+        }
+    }
+    return other;
+}
+
+double
+RadioTap::GetRange() const
+{
+    return m_range > 0 ? m_range : 250;
+}
+
+void
+RadioTap::SuggestRange(double range)
+{
+    m_range = m_range > 0 ? m_range : range;
+}
+
+double
+RadioTap::GetPowerFor(double range) const
+{
+    const double full = GetRange();
+    if (range >= full)
+    {
+        return 1;
+    }
+    const double knee = std::clamp(m_crossover, range, full);
+    return std::pow(range / knee, 2) * std::pow(knee / full, m_lossExponent);
+}
+
+bool
+RadioTap::ReportsFailures() const
+{
+    return false;
+}
+
+void
+RadioTap::WatchFailures(Callback<void, Ptr<const Packet>> callback)
+{
+    m_failed.ConnectWithoutContext(callback);
+}
+
+void
+RadioTap::WatchSignal()
+{
+}
+
+SignalAndNoise
+RadioTap::GetLastSignal() const
+{
+    return m_lastSignal;
+}
+
+void
+RadioTap::EnablePowerControl()
+{
+}
+
+bool
+RadioTap::WatchActivity(Callback<void, const RadioActivity&> callback)
+{
+    m_activity.ConnectWithoutContext(callback);
+    return false;
+}
+
+void
+RadioTap::WatchBusyMedium(Callback<void, Time> callback)
+{
+    m_busy.ConnectWithoutContext(callback);
+}
+
+void
+RadioTap::SetSilenced(bool silenced)
+{
+    Ptr<NetDevice> device = GetObject<NetDevice>();
+    Ptr<Ipv4> ipv4 = device->GetNode()->GetObject<Ipv4>();
+    const int32_t interface = ipv4 ? ipv4->GetInterfaceForDevice(device) : -1;
+    if (interface >= 0 && silenced != m_silenced)
+    {
+        silenced ? ipv4->SetDown(interface) : ipv4->SetUp(interface);
+    }
+    m_silenced = silenced;
+}
+
+void
+RadioTap::DoDispose()
+{
+    m_failed = {};
+    m_activity = {};
+    m_busy = {};
+    Object::DoDispose();
+}
+
+} // namespace manetcast
+} // namespace ns3

@@ -1,0 +1,166 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+/* RoutingProtocol: feeding the core with frames, and answering its callbacks. */
+
+#include "manetcast-routing-protocol.h"
+
+#include "ns3/abort.h"
+#include "ns3/energy-source-container.h"
+#include "ns3/log.h"
+#include "ns3/mobility-model.h"
+
+namespace ns3
+{
+
+NS_LOG_COMPONENT_DEFINE("ManetcastRoutingProtocol");
+
+namespace manetcast
+{
+
+[[maybe_unused]] static const char*
+NameOf(const mc_frame& frame)
+{
+    mc_message_info info;
+    return mc_message_peek(frame.message, frame.length, &info) ? info.name : "a malformed frame";
+}
+
+void
+RoutingProtocol::Receive(ReceivedFrame& received)
+{
+    if (!m_core)
+    {
+        return;
+    }
+    mc_frame& frame = received.frame;
+    NS_LOG_DEBUG(Ipv4Address(m_runningOn.address)
+                 << " hears " << NameOf(frame) << " from " << Ipv4Address(frame.from));
+    const SignalAndNoise heard = m_link->GetTap()->GetLastSignal();
+    frame.signal_dbm = heard.signal;
+    frame.noise_dbm = heard.noise;
+    m_rxTrace(frame);
+    if (m_core)
+    {
+        m_incoming = frame.datagram;
+        m_core->Call(mc_node_receive, &frame);
+        m_incoming = nullptr;
+    }
+}
+
+void
+RoutingProtocol::Overheard(Ptr<const Packet> packet)
+{
+    ReceivedFrame received;
+    if (!m_deliver.IsNull() && received.Unpack(*packet) && received.info.protocol == GetProtocol())
+    {
+        Receive(received);
+    }
+}
+
+void
+RoutingProtocol::SendFailed(Ptr<const Packet> packet)
+{
+    ReceivedFrame failed;
+    if (m_core && m_core->IsBusy())
+    {
+        Simulator::ScheduleNow(&RoutingProtocol::SendFailed, this, packet->Copy());
+    }
+    else if (m_core && failed.Unpack(*packet) && failed.info.protocol == GetProtocol())
+    {
+        NS_LOG_LOGIC(Ipv4Address(m_runningOn.address) << " could not send " << NameOf(failed.frame)
+                                                      << " to " << Ipv4Address(failed.frame.to));
+        m_core->Call(mc_node_send_failed, &failed.frame);
+    }
+}
+
+uint32_t
+RoutingProtocol::DrawRandom()
+{
+    return static_cast<uint32_t>(m_random->GetValue(0, 4294967296.0));
+}
+
+mc_motion
+RoutingProtocol::SenseMotion()
+{
+    Ptr<MobilityModel> mobility = m_ipv4->GetObject<MobilityModel>();
+    NS_ABORT_MSG_UNLESS(mobility,
+                        mc_protocol_describe(GetProtocol())->name
+                            << " uses positions, but node " << m_ipv4->GetObject<Node>()->GetId()
+                            << " has no mobility model");
+    Vector position = mobility->GetPosition();
+    if (m_positionError > 0)
+    {
+        position.x += m_positionError * m_positionNoise->GetValue(0, 1);
+        position.y += m_positionError * m_positionNoise->GetValue(0, 1);
+    }
+    const Vector velocity = mobility->GetVelocity();
+    return {position.x, position.y, velocity.x, velocity.y};
+}
+
+double
+RoutingProtocol::SenseBattery()
+{
+    Ptr<EnergySourceContainer> sources = m_ipv4->GetObject<EnergySourceContainer>();
+    return sources && sources->GetN() > 0 ? sources->Get(0)->GetEnergyFraction() : 1;
+}
+
+void
+RoutingProtocol::SendFrame(const mc_frame& frame)
+{
+    NS_LOG_DEBUG(Ipv4Address(frame.from)
+                 << " sends " << NameOf(frame) << " to " << Ipv4Address(frame.to));
+    m_txTrace(frame);
+    m_link->Send(frame);
+    if (frame.datagram && frame.datagram == m_incoming &&
+        !mc_protocol_describe(GetProtocol())->multicast)
+    {
+        /* Forwarding a copy to the loopback device fires UnicastForward, by which FlowMonitor
+         * counts hops. */
+        Ptr<Packet> payload = AsPacket(frame.datagram)->Copy();
+        Ipv4Header header;
+        payload->RemoveHeader(header);
+        m_forward(MakeRoute(header.GetDestination(), m_ipv4->GetNetDevice(0)), payload, header);
+    }
+}
+
+void
+RoutingProtocol::DeliverDatagram(const Packet& datagram, unsigned hops)
+{
+    Ptr<Packet> payload = datagram.Copy();
+    Ipv4Header header;
+    payload->RemoveHeader(header);
+    header.SetTtl(header.GetTtl() - (hops - 1));
+    m_deliver(payload, header, m_link->GetIndex());
+}
+
+void
+RoutingProtocol::DropDatagram(const Packet& datagram, mc_drop_reason reason)
+{
+    NS_LOG_LOGIC(Ipv4Address(m_runningOn.address)
+                 << " drops packet " << datagram.GetUid() << ", reason " << reason);
+    m_dropTrace(&datagram, reason);
+
+    /* A frame that failed may have arrived unacknowledged, and FlowMonitor would then miss it. */
+    if (reason != MC_DROP_LINK_FAILED)
+    {
+        Ptr<Packet> payload = datagram.Copy();
+        Ipv4Header header;
+        payload->RemoveHeader(header);
+        m_error(payload, header, Socket::ERROR_NOROUTETOHOST);
+    }
+}
+
+void
+RoutingProtocol::ReportEvent(const mc_event& event)
+{
+    [[maybe_unused]] const char* const kinds[] = {"discovery",
+                                                  "flood",
+                                                  "local repair",
+                                                  "new parent"};
+    NS_LOG_INFO(Ipv4Address(m_runningOn.address)
+                << ": " << kinds[event.kind] << " for " << Ipv4Address(event.source) << " to "
+                << Ipv4Address(event.destination));
+    m_eventTrace(event);
+}
+
+} // namespace manetcast
+} // namespace ns3

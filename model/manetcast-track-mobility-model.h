@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#ifndef MANETCAST_TRACK_MOBILITY_MODEL_H
+#define MANETCAST_TRACK_MOBILITY_MODEL_H
+
+#include "ns3/event-id.h"
+#include "ns3/mc_mobility.h"
+#include "ns3/mobility-model.h"
+#include "ns3/nstime.h"
+
+#include <vector>
+
+namespace ns3
+{
+namespace manetcast
+{
+
+/**
+ * Moves a node in straight lines between timed points. The position depends on the time alone,
+ * not on how often it was asked for, so every protocol sees exactly the same motion.
+ */
+class TrackMobilityModel : public MobilityModel
+{
+  public:
+    static TypeId GetTypeId();
+
+    /** \param track at least one point, in order of time; two at one time are a jump */
+    explicit TrackMobilityModel(const mc_track& track);
+
+  private:
+    void DoInitialize() override;
+    void DoDispose() override;
+    Vector DoGetPosition() const override;
+    Vector DoGetVelocity() const override;
+
+    /** Leaves the track for good. */
+    void DoSetPosition(const Vector& position) override;
+
+    /** \return the index of the last point that has been passed */
+    size_t GetLeg() const;
+
+    void ScheduleTurn();
+    void Turn();
+
+    std::vector<mc_waypoint> m_points;
+    std::vector<Time> m_times;
+    mutable size_t m_leg{0};
+    EventId m_turn;
+};
+
+} // namespace manetcast
+} // namespace ns3
+
+#endif /* MANETCAST_TRACK_MOBILITY_MODEL_H */

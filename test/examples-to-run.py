@@ -1,0 +1,11 @@
+# The examples that ns-3's test.py runs, as (command, run it, run it under valgrind).
+cpp_examples = [
+    ("manetcast-multicast-example", "True", "False"),
+    ("manetcast-lpbr-example", "True", "False"),
+    ("manetcast-sim --protocol=r-mlpbr --nodes=20 --area=600x600 --duration=20"
+     " --initialEnergy=0.8 --join=3@8 --leave=3@14 --fail=5@10", "True", "False"),
+    ("manetcast-sim --protocol=lpbr --nodes=20 --area=800x800 --maxSpeed=30 --flows=4"
+     " --duration=20 --energyModel=first-order --bitErrorRate=1e-5", "True", "False"),
+]
+
+python_examples = []
