@@ -106,6 +106,7 @@ NodeCosts::operator+=(const NodeCosts& other)
     {
         this->*joules += other.*joules;
     }
+    reportsEvents = reportsEvents || other.reportsEvents;
     death = std::min(death, other.death);
     return *this;
 }
@@ -113,9 +114,12 @@ NodeCosts::operator+=(const NodeCosts& other)
 void
 NodeCosts::Report(ManetcastRow& row) const
 {
-    row.SetCount("discoveries", discoveries);
-    row.SetCount("local_repairs", localRepairs);
-    row.SetCount("floods", floods);
+    const auto setEvents = [&](const std::string& key, uint64_t count) {
+        reportsEvents ? row.SetCount(key, count) : row.Set(key, std::monostate());
+    };
+    setEvents("discoveries", discoveries);
+    setEvents("local_repairs", localRepairs);
+    setEvents("floods", floods);
     row.SetCount("control_tx_packets", controlSent);
     row.SetCount("control_rx_packets", controlReceived);
     row.SetCount("beacon_tx_packets", beaconsSent);

@@ -19,6 +19,7 @@ namespace manetcast
  */
 struct NodeCosts
 {
+    bool reportsEvents{false}; //!< stock protocols do not, so the next three are unknown
     uint64_t discoveries{0};
     uint64_t localRepairs{0};
     uint64_t floods{0};

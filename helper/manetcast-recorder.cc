@@ -49,6 +49,7 @@ class ManetcastRecorder::Watcher : public SimpleRefCount<Watcher>
     DeliveryLog log;
     GroundTruth truth;
     bool knowsReachability;
+    bool knowsDiscoveries{true}; //!< false once a stock protocol has routed a session
     double range{0};
 
   private:
@@ -163,6 +164,12 @@ ManetcastRecorder::Watcher::Offered(uint32_t index,
     {
         return;
     }
+
+    const auto& protocols = stations[index].protocols;
+    knowsDiscoveries &= std::any_of(protocols.begin(), protocols.end(), [&](const auto& protocol) {
+        return mc_protocol_describe(protocol->GetProtocol())->multicast ==
+               destination.IsMulticast();
+    });
 
     Ptr<Node> source = stations[index].node;
     std::vector<int> hops(targets.size(), GroundTruth::UNREACHABLE);
@@ -350,6 +357,7 @@ ManetcastRecorder::GetResults() const
     for (const Watcher::Station& station : m_watcher->stations)
     {
         NodeCosts costs = station.costs;
+        costs.reportsEvents = !station.protocols.empty();
         costs.ReadEnergy(station.node);
         all += costs;
         ManetcastRow& row = results.nodes.emplace_back();
@@ -370,7 +378,8 @@ ManetcastRecorder::GetResults() const
     }
 
     ManetcastRow& metrics = results.metrics;
-    const auto discoveries = static_cast<double>(all.discoveries);
+    const double discoveries =
+        m_watcher->knowsDiscoveries ? static_cast<double>(all.discoveries) : NAN;
     metrics.SetRatio("seconds_between_discoveries", totals.sessionSeconds, discoveries);
     metrics.SetRatio("control_bytes_per_data_byte",
                      static_cast<double>(all.overheadBytes),
