@@ -125,6 +125,10 @@ DeliveryLog::RetireOldest()
         /* A miss is part of an outage only once the next packet is missed too. */
         ReceiverRecord& record = session.receivers[receiver.node];
         record.seconds += span;
+        if (std::exchange(record.nextInSession, session.retired + 1) != session.retired)
+        {
+            record.missedInARow = 0; // it was out of the group in between
+        }
         record.missedInARow = receiver.served ? 0 : record.missedInARow + 1;
         if (record.missedInARow == 1)
         {
@@ -135,6 +139,7 @@ DeliveryLog::RetireOldest()
             record.outageSeconds += span + std::exchange(record.firstMissSeconds, 0);
         }
     }
+    session.retired++;
     m_treeLinks += packet.links.size();
     m_trees += !packet.links.empty();
     m_packets.pop_front();

@@ -103,6 +103,7 @@ class DeliveryLog
         double seconds{0};
         double outageSeconds{0};
         uint64_t missedInARow{0};
+        uint64_t nextInSession{0}; //!< the packet that would continue that row
         double firstMissSeconds{0};
     };
 
@@ -112,6 +113,7 @@ class DeliveryLog
         Time lastAt;
         uint64_t lastNumber;
         std::map<uint32_t, ReceiverRecord> receivers;
+        uint64_t retired{0};
     };
 
     void RetireOldest();
