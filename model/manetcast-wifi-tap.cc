@@ -146,6 +146,7 @@ WifiTap::RtsFailed(Mac48Address neighbour)
 {
     Silence& silence = m_silences[neighbour];
     silence.tries++;
+    silence.lastTry = Simulator::Now();
     if (++silence.rtsTries == WifiManager::RTS_TRIES)
     {
         Simulator::ScheduleNow(&WifiTap::GiveUp, this, neighbour);
@@ -157,6 +158,7 @@ WifiTap::DataFailed(Mac48Address neighbour)
 {
     Silence& silence = m_silences[neighbour];
     silence.tries++;
+    silence.lastTry = Simulator::Now();
     silence.rtsTries = 0;
 }
 
@@ -169,10 +171,13 @@ WifiTap::Acknowledged(Ptr<const WifiMpdu> mpdu)
 void
 WifiTap::Dropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
 {
-    /* A frame that merely expired in the queue says nothing about its own link. */
+    /* An expired frame says something about its link only if that was tried while it waited. */
+    const Time lifetime =
+        m_mac->GetTxopQueue(m_mac->GetQosSupported() ? AC_BE : AC_BE_NQOS)->GetMaxDelay();
     auto silence = m_silences.find(mpdu->GetHeader().GetAddr1());
-    const bool unanswered =
-        silence != m_silences.end() && silence->second.tries >= WifiManager::RTS_TRIES;
+    const bool unanswered = silence != m_silences.end() &&
+                            silence->second.tries >= WifiManager::RTS_TRIES &&
+                            Simulator::Now() - silence->second.lastTry < lifetime;
     if (reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT ||
         (reason == WIFI_MAC_DROP_EXPIRED_LIFETIME && unanswered))
     {

@@ -42,6 +42,7 @@ class WifiTap : public RadioTap
     {
         unsigned rtsTries{0};
         unsigned tries{0};
+        Time lastTry;
         Ptr<const WifiMpdu> reported;
     };
 
