@@ -60,23 +60,33 @@ RadioTap::Of(Ptr<NetDevice> device)
     return tap;
 }
 
+/* Switching a node off gives each of its devices a plain tap, so that alone proves little. */
+static int
+RankAsRadio(Ptr<NetDevice> device)
+{
+    Ptr<RadioTap> tap = device->GetObject<RadioTap>();
+    if (DynamicCast<WifiNetDevice>(device) || (tap && tap->ReportsFailures()))
+    {
+        return 3;
+    }
+    return tap ? 2 : DynamicCast<LoopbackNetDevice>(device) ? 0 : 1;
+}
+
 Ptr<NetDevice>
 RadioTap::FindRadio(Ptr<Node> node)
 {
-    Ptr<NetDevice> other;
+    Ptr<NetDevice> best;
+    int bestRank = 0;
     for (uint32_t i = 0; i < node->GetNDevices(); i++)
     {
-        Ptr<NetDevice> device = node->GetDevice(i);
-        if (device->GetObject<RadioTap>() || DynamicCast<WifiNetDevice>(device))
+        const int rank = RankAsRadio(node->GetDevice(i));
+        if (rank > bestRank)
         {
-            return device;
-        }
-        if (!other && !DynamicCast<LoopbackNetDevice>(device))
-        {
-            other = device;
+            best = node->GetDevice(i);
+            bestRank = rank;
         }
     }
-    return other;
+    return best;
 }
 
 double

@@ -46,8 +46,7 @@ class RadioTap : public Object
     /** \return the device's tap, made on first use */
     static Ptr<RadioTap> Of(Ptr<NetDevice> device);
 
-    /** \return the node's first device that has a tap or is Wi-Fi, else its first real one; or null
-     */
+    /** \return the node's first radio, else a device with a tap, else any real one; or null */
     static Ptr<NetDevice> FindRadio(Ptr<Node> node);
 
     /** \return the range at full power in metres; 250 if nobody has said */
