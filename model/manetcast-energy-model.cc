@@ -7,6 +7,7 @@
 #include "ns3/simulator.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace ns3
 {
@@ -147,6 +148,7 @@ EnergyModel::FrameBegan(const RadioActivity& activity)
     /* A frame that the battery cannot finish must not be heard. */
     if (m_empty || m_nextChange.GetTs() < static_cast<uint64_t>(m_frameEnd.GetTimeStep()))
     {
+        m_silencedFrame = true;
         m_tap->SetSilenced(true);
     }
 }
@@ -182,6 +184,12 @@ EnergyModel::Update()
     {
         m_power = 0;
         return;
+    }
+
+    if (!inFrame && std::exchange(m_silencedFrame, false))
+    {
+        /* A harvester carried the node through a frame that its battery alone could not finish. */
+        m_tap->SetSilenced(false);
     }
 
     /* Looking again within an hour keeps the time in range however large the battery is. */

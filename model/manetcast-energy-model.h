@@ -76,6 +76,7 @@ class EnergyModel : public DeviceEnergyModel
     Time m_frameEnd;
     Time m_busyEnd;
     bool m_empty{false};
+    bool m_silencedFrame{false};
     EventId m_nextChange;
 
     double m_power{0}; //!< watts drawn since m_bookedAt

@@ -142,6 +142,11 @@ RoutingProtocol::RouteInput(Ptr<const Packet> p,
     }
     const Ipv4Address destination = header.GetDestination();
     const uint32_t interface = m_ipv4->GetInterfaceForDevice(idev);
+    if (m_switch && !m_switch->IsOn())
+    {
+        /* The radio finishes the frame during which the node went off. */
+        return false;
+    }
     ReceivedFrame received;
     if (m_link && interface == m_link->GetIndex() && header.GetTtl() == 1 &&
         received.Unpack(header, *p) && !IsForDelegate(received))
