@@ -51,9 +51,10 @@ class ManetcastHelper : public Ipv4RoutingHelper
     static void Recover(NodeContainer nodes);
 
     /**
-     * Fixes the random streams of the nodes' manetcast protocols. Call it after installing the
-     * stack. \param nodes the nodes \param stream the first stream index to use \return the number
-     * of stream indices assigned
+     * Fixes the random streams of the nodes' manetcast protocols, once the stack is installed.
+     * \param nodes the nodes
+     * \param stream the first stream index to use
+     * \return the number of stream indices assigned
      */
     static int64_t AssignStreams(NodeContainer nodes, int64_t stream);
 

@@ -6,7 +6,6 @@
 
 #include "ns3/arp-cache.h"
 #include "ns3/double.h"
-#include "ns3/dsss-phy.h"
 #include "ns3/error-model.h"
 #include "ns3/ipv4-interface.h"
 #include "ns3/ipv4-l3-protocol.h"
@@ -135,8 +134,6 @@ ManetcastRadioHelper::Install(NodeContainer nodes) const
     for (auto it = devices.Begin(); it != devices.End(); ++it)
     {
         Ptr<WifiNetDevice> device = DynamicCast<WifiNetDevice>(*it);
-        device->GetRemoteStationManager()->AddBasicMode(
-            DsssPhy::GetDsssRate1Mbps()); // for acknowledgements
         Ptr<WifiMacQueue> queue = device->GetMac()->GetTxop()->GetWifiMacQueue();
         queue->SetMaxSize(QueueSize("100p"));
         queue->SetMaxDelay(Seconds(30));

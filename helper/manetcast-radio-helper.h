@@ -13,7 +13,8 @@ namespace ns3
 /**
  * \ingroup manetcast
  * Builds the papers' radio from one number, its range: 802.11b ad hoc at 2 Mb/s with RTS/CTS,
- * like ns-2's WaveLAN. It serves stock routing protocols as well as manetcast's.
+ * like ns-2's WaveLAN. It serves stock routing protocols as well as manetcast's. RTS and CTS go at
+ * 1 Mb/s; acknowledgements at 2 Mb/s, because ns-3's ad hoc MAC makes every mandatory rate basic.
  */
 class ManetcastRadioHelper
 {
