@@ -63,7 +63,7 @@ ManetcastMobilityFileHelper::GetNNodes() const
 Rectangle
 ManetcastMobilityFileHelper::GetBounds() const
 {
-    Rectangle bounds(INFINITY, -INFINITY, INFINITY, -INFINITY);
+    Rectangle bounds(HUGE_VAL, -HUGE_VAL, HUGE_VAL, -HUGE_VAL);
     for (size_t node = 0; node < m_mobility->count; node++)
     {
         const mc_track& track = m_mobility->tracks[node];

@@ -40,6 +40,19 @@ read_node(const statement* s, size_t* node)
 {
     char* word = s->words[0];
     char* open = strchr(word, '(');
+    if (word[0] == '<')
+    {
+        return refuse(s,
+                      "this is XML, not ns-2's format; SUMO's traceExporter.py converts it",
+                      NULL);
+    }
+    if (isdigit((unsigned char)word[0]))
+    {
+        return refuse(
+            s,
+            "this is a row of numbers, not ns-2's format; for BonnMotion, convert it with NSFile",
+            NULL);
+    }
     if (word[0] != '$' || !open || !isdigit((unsigned char)open[1]))
     {
         return refuse(s, "expected an ns-2 command such as $node_(0) set X_ 10, not", word);
@@ -139,12 +152,59 @@ read_command(const statement* s, mc_command* command)
                                        : refuse(s, "expected set or setdest, not", verb);
 }
 
+/* $node_(0) and $base_(0) are two nodes, which would otherwise be merged into one. */
+static bool
+check_array(const statement* s, const char** first)
+{
+    *first = *first ? *first : s->words[0];
+    const size_t length = strcspn(*first, "(");
+    for (size_t i = 0; i <= length; i++)
+    {
+        if (tolower((unsigned char)(*first)[i]) != tolower((unsigned char)s->words[0][i]))
+        {
+            return refuse(s,
+                          "all nodes must be in one array, but earlier lines name another than",
+                          s->words[0]);
+        }
+    }
+    return true;
+}
+
+/* Splitting into words drops Tcl's punctuation, and with it the signs of these two faults. */
+static const char*
+find_punctuation_fault(const char* line)
+{
+    bool quoted = false;
+    bool ended = false;
+    size_t opened = 0;
+    size_t closed = 0;
+    for (; *line && *line != '#'; line++)
+    {
+        if (ended && isalnum((unsigned char)*line))
+        {
+            return "a line may hold only one command";
+        }
+        ended |= *line == ';';
+        quoted ^= *line == '"';
+        opened += *line == '{';
+        closed += *line == '}';
+    }
+    return quoted || opened != closed ? "a quote or brace is not closed; is the file cut short?"
+                                      : NULL;
+}
+
 static bool
 read_commands(mc_text* text, mc_command** commands, size_t* count, mc_mobility_error* error)
 {
     size_t capacity = 0;
+    const char* first_node = NULL;
     for (char* line = mc_text_next_line(text); line; line = mc_text_next_line(text))
     {
+        const char* fault = find_punctuation_fault(line);
+        if (fault)
+        {
+            return mc_mobility_fail(error, text->line, fault, NULL);
+        }
         char* words[MAX_WORDS];
         statement s = {words,
                        mc_text_split(line, " \t\f\"{}\\;", words, MAX_WORDS),
@@ -159,7 +219,7 @@ read_commands(mc_text* text, mc_command** commands, size_t* count, mc_mobility_e
         {
             continue;
         }
-        if (!read_command(&s, &command))
+        if (!read_command(&s, &command) || !check_array(&s, &first_node))
         {
             return false;
         }

@@ -63,6 +63,13 @@ clean_utf8(const char* bytes, size_t size, char* out)
 bool
 mc_text_open(mc_text* text, const char* bytes, size_t size, mc_mobility_error* error)
 {
+    if (size >= 2 && memcmp(bytes, "\x1f\x8b", 2) == 0)
+    {
+        return mc_mobility_fail(error,
+                                0,
+                                "this is a gzip file; only unpacked text in ns-2's format is read",
+                                NULL);
+    }
     *text = (mc_text){.characters = malloc(size + 1)};
     if (!text->characters)
     {
