@@ -18,9 +18,10 @@ namespace
 constexpr int64_t APPLICATION_ID = 0x4d434153; // "MCAS"
 constexpr int64_t SCHEMA_VERSION = 1;
 
+/* Ids are never reused: most tools delete a run without cascading, and leave its other rows. */
 const char* const SCHEMA = R"(
 CREATE TABLE runs (
-  id INTEGER PRIMARY KEY,
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
   protocol TEXT NOT NULL, rng_seed INTEGER NOT NULL, rng_run INTEGER NOT NULL,
   manetcast_version TEXT NOT NULL, ns3_version TEXT NOT NULL, duration_s REAL NOT NULL,
   parameters TEXT NOT NULL, protocol_parameters TEXT NOT NULL,
@@ -101,6 +102,16 @@ class Transaction
         Check(sqlite3_exec(m_database.get(), sql.c_str(), nullptr, nullptr, nullptr));
     }
 
+    /** Finds the damage that opening does not: bad pages, and missing tables. */
+    void CheckIntact()
+    {
+        if (Query("SELECT quick_check = 'ok' FROM pragma_quick_check") == 0)
+        {
+            throw ManetcastInputError(m_path, ": the database is corrupt");
+        }
+        Prepare("SELECT 1 FROM runs, receivers, nodes");
+    }
+
   private:
     using Statement = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
 
@@ -145,7 +156,8 @@ class Transaction
 
     void EnsureSchema()
     {
-        if (Query("SELECT count(*) FROM sqlite_master") == 0)
+        if (Query("SELECT count(*) FROM sqlite_master") == 0 &&
+            Query("PRAGMA application_id") == 0 && Query("PRAGMA user_version") == 0)
         {
             Execute(SCHEMA);
             Execute("PRAGMA application_id = " + std::to_string(APPLICATION_ID));
@@ -177,8 +189,10 @@ class Transaction
 void
 ManetcastResults::PrepareDatabase(const std::string& path)
 {
-    /* Only a write shows whether the file and its folder are writable. */
     Transaction transaction(path);
+    transaction.CheckIntact();
+
+    /* Only a write shows whether the file and its folder are writable. */
     transaction.Execute("PRAGMA user_version = " + std::to_string(SCHEMA_VERSION));
     transaction.Execute("COMMIT");
 }

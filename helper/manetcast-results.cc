@@ -65,20 +65,45 @@ ManetcastRow::GetFields() const
     return m_fields;
 }
 
+/** \return the length of the UTF-8 character that begins at `at`, or 0 if none does */
+static size_t
+MeasureCharacter(const std::string& text, size_t at)
+{
+    const auto byte = [&](size_t i) { return static_cast<unsigned char>(text[at + i]); };
+    const unsigned lead = byte(0);
+    const size_t length = lead < 0x80   ? 1
+                          : lead < 0xc2 ? 0
+                          : lead < 0xe0 ? 2
+                          : lead < 0xf0 ? 3
+                          : lead < 0xf5 ? 4
+                                        : 0;
+    for (size_t i = 1; i < length; i++)
+    {
+        if ((byte(i) & 0xc0) != 0x80) // the final NUL ends it too
+        {
+            return 0;
+        }
+    }
+    return length;
+}
+
+/* JSON must be UTF-8, and a file's name need not be. Stray bytes are taken as Latin-1. */
 static std::string
 Quote(const std::string& text)
 {
     std::ostringstream json;
     json << '"' << std::hex << std::setfill('0');
-    for (const char c : text)
+    for (size_t at = 0, length = 0; at < text.size(); at += std::max<size_t>(length, 1))
     {
-        if (static_cast<unsigned char>(c) < 0x20)
+        const auto c = static_cast<unsigned char>(text[at]);
+        length = MeasureCharacter(text, at);
+        if (c < 0x20 || length == 0)
         {
             json << "\\u" << std::setw(4) << static_cast<int>(c);
         }
         else
         {
-            json << (c == '"' || c == '\\' ? "\\" : "") << c;
+            json << (c == '"' || c == '\\' ? "\\" : "") << text.substr(at, length);
         }
     }
     return json.str() + '"';
