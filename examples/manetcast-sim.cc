@@ -13,6 +13,7 @@
 #include "ns3/animation-interface.h"
 #endif
 
+#include <cstdio>
 #include <cstring>
 #include <fstream>
 #include <iostream>
@@ -94,7 +95,7 @@ EnablePcap(const Flags& flags, const NetDeviceContainer& devices)
 static void
 ShowProgress(int percent, double duration)
 {
-    std::cerr << "\r" << percent << "% of " << duration << " s" << std::flush;
+    std::fprintf(stderr, "\r%d%% of %g s", percent, duration); // an AbortGuard holds back std::cerr
     if (percent < 99)
     {
         Simulator::Schedule(Seconds(duration / 100), &ShowProgress, percent + 1, duration);
@@ -118,6 +119,7 @@ Simulate(const Flags& flags)
         Ipv4AddressHelper("10.0.0.0", "255.255.0.0").Assign(devices);
     ManetcastRadioHelper::FillArpCaches(interfaces);
     InstallSessions(plan, field.nodes, interfaces);
+    CheckOverridesHold(flags.GetOverrides(), field.nodes);
     for (const auto& [name, value] : flags.GetOverrides())
     {
         parameters.Set(name, value);
@@ -149,7 +151,7 @@ Simulate(const Flags& flags)
     }
     Simulator::Stop(Seconds(duration));
     Simulator::Run();
-    std::cerr << (onTerminal ? "\r\033[K" : "");
+    std::fputs(onTerminal ? "\r\033[K" : "", stderr);
     ManetcastResults results = recorder.GetResults();
     results.parameters = parameters;
     return results;
@@ -158,6 +160,14 @@ Simulate(const Flags& flags)
 static void
 Run(const Flags& flags)
 {
+    /* ns-3 checks some attributes only when it uses them. Without any, an abort is our own bug. */
+    std::string arguments;
+    for (const auto& [name, value] : flags.GetOverrides())
+    {
+        arguments.append(arguments.empty() ? "--" : " --").append(name).append("=").append(value);
+    }
+    const auto guard = arguments.empty() ? nullptr : std::make_unique<AbortGuard>(arguments);
+
     if (flags.GetSwitch("listProtocols"))
     {
         PrintProtocols(std::cout);
@@ -197,7 +207,7 @@ main(int argc, char** argv)
     }
     catch (const ManetcastInputError& error)
     {
-        std::cerr << "manetcast-sim: " << error.what() << '\n';
+        std::cerr << FormatError(error.what());
         status = 2;
     }
     Simulator::Destroy();

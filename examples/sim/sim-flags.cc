@@ -3,15 +3,10 @@
 #include "sim-flags.h"
 
 #include "ns3/command-line.h"
-#include "ns3/config.h"
-#include "ns3/global-value.h"
 #include "ns3/manetcast-input-error.h"
-#include "ns3/string.h"
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <iostream>
 
 namespace ns3
 {
@@ -111,64 +106,6 @@ PrintAndExit(const char* program, const std::string& argument)
     line.Parse({program, argument});
 }
 
-std::string g_applying;
-
-/** ns-3 aborts on some values that it cannot parse, and on unknown names. This makes that bad
- * input. */
-class AbortGuard
-{
-  public:
-    explicit AbortGuard(const std::string& argument)
-        : m_errors(std::cerr.rdbuf(nullptr))
-    {
-        g_applying = argument;
-        m_previous = std::set_terminate([] {
-            std::fprintf(stderr,
-                         "manetcast-sim: %s: ns-3 does not accept this\n",
-                         g_applying.c_str());
-            std::_Exit(2);
-        });
-    }
-
-    ~AbortGuard()
-    {
-        std::set_terminate(m_previous);
-        std::cerr.rdbuf(m_errors);
-    }
-
-    AbortGuard(const AbortGuard&) = delete;
-    AbortGuard& operator=(const AbortGuard&) = delete;
-
-  private:
-    std::streambuf* m_errors;
-    std::terminate_handler m_previous;
-};
-
-void
-ApplyToNs3(const std::string& name, const std::string& value)
-{
-    const std::string argument = "--" + name + "=" + value;
-    const AbortGuard guard(argument);
-    if (Config::SetGlobalFailSafe(name, StringValue(value)) ||
-        Config::SetDefaultFailSafe(name, StringValue(value)))
-    {
-        return;
-    }
-    StringValue current;
-    if (name.find("::") != std::string::npos)
-    {
-        throw ManetcastInputError(
-            argument,
-            ": no such attribute, or a value that it does not take; see --PrintAttributes=",
-            name.substr(0, name.rfind("::")));
-    }
-    if (GlobalValue::GetValueByNameFailSafe(name, current))
-    {
-        throw ManetcastInputError(argument, ": ", name, " does not take this value");
-    }
-    throw ManetcastInputError("--", name, ": no such option; see --help");
-}
-
 } // namespace
 
 Flags::Flags(int argc, char** argv)
@@ -202,8 +139,12 @@ Flags::Flags(int argc, char** argv)
             /* ns-3 would wrap a negative number round, and aborts much later on a seed out of its
              * range. */
             m_given[name] = value;
-            ApplyToNs3(name,
-                       std::to_string(ParseCount(name, value, name == "RngSeed", 4294944442)));
+            if (value.empty())
+            {
+                throw ManetcastInputError("--", name, " needs a value, as --", name, "=NUMBER");
+            }
+            ApplyOverride(name,
+                          std::to_string(ParseCount(name, value, name == "RngSeed", 4294944442)));
         }
         else
         {
@@ -226,7 +167,7 @@ Flags::Flags(int argc, char** argv)
                     }
                 }
             }
-            ApplyToNs3(name, value);
+            ApplyOverride(name, value);
             m_overrides[name] = value;
         }
     }
@@ -367,7 +308,7 @@ Flags::Split(const std::string& name,
     return {text.substr(0, at), text.substr(at + 1)};
 }
 
-const std::map<std::string, std::string>&
+const Overrides&
 Flags::GetOverrides() const
 {
     return m_overrides;

@@ -6,6 +6,8 @@
 #ifndef SIM_FLAGS_H
 #define SIM_FLAGS_H
 
+#include "sim-overrides.h"
+
 #include "ns3/manetcast-results.h"
 
 #include <map>
@@ -61,11 +63,11 @@ class Flags
     [[noreturn]] void Refuse(const std::string& name, const std::string& reason) const;
 
     /** \return the attributes and global values set with --ns3::Type::Name= or --Name= */
-    const std::map<std::string, std::string>& GetOverrides() const;
+    const Overrides& GetOverrides() const;
 
   private:
     std::map<std::string, std::string> m_given;
-    std::map<std::string, std::string> m_overrides;
+    Overrides m_overrides;
 };
 
 } // namespace manetcast

@@ -51,6 +51,10 @@ InstallRandomWaypoint(const Field& field, double minSpeed, double maxSpeed, doub
                                       DoubleValue(pause),
                                       "MaxPause",
                                       DoubleValue(pause),
+                                      "MinX", // ns-3's default is 1 m, as is MinY's
+                                      DoubleValue(0),
+                                      "MinY",
+                                      DoubleValue(0),
                                       "MaxX",
                                       DoubleValue(bounds.xMax),
                                       "MaxY",

@@ -7,8 +7,10 @@
 #include "ns3/manetcast-helper.h"
 #include "ns3/manetcast-input-error.h"
 #include "ns3/manetcast-protocol-types.h"
+#include "ns3/manetcast-routing-protocol.h"
 
 #include <iomanip>
+#include <set>
 
 namespace ns3
 {
@@ -31,6 +33,7 @@ static void
 SetCommonKnowledge(const Flags& flags,
                    const mc_protocol* protocol,
                    const CommonKnowledge& known,
+                   const std::set<std::string>& set,
                    ManetcastHelper& helper)
 {
     const std::string prefix = GetProtocolTypeId(protocol).GetName() + "::";
@@ -42,23 +45,31 @@ SetCommonKnowledge(const Flags& flags,
     for (const auto& [name, value] : values)
     {
         const mc_param* param = mc_param_at(protocol, mc_param_index(protocol, name));
-        if (param && value > param->max)
+        if (!param || flags.GetOverrides().count(prefix + name) > 0 || set.count(name) > 0)
         {
-            flags.Refuse(
-                "protocol",
-                ManetcastInputError("its ", name, " can be at most ", param->max, ", not ", value)
-                    .what());
+            continue;
         }
-        if (param && flags.GetOverrides().count(prefix + name) == 0)
+        if (value > param->max)
         {
-            helper.Set(name, *MakeParameterValue(*param, value));
+            flags.Refuse("protocol",
+                         ManetcastInputError("its ",
+                                             name,
+                                             " can be at most ",
+                                             param->max,
+                                             ", not ",
+                                             value,
+                                             "; give another with --set")
+                             .what());
         }
+        helper.Set(name, *MakeParameterValue(*param, value));
     }
 }
 
-static void
+/** \return the names that --set gave */
+static std::set<std::string>
 SetParameters(const Flags& flags, const mc_protocol* protocol, ManetcastHelper& helper)
 {
+    std::set<std::string> names;
     for (const std::string& item : flags.GetList("set"))
     {
         const auto [name, text] = flags.Split("set", item, '=', "Name=Value");
@@ -79,7 +90,9 @@ SetParameters(const Flags& flags, const mc_protocol* protocol, ManetcastHelper& 
             flags.Refuse("set", name + " takes " + DescribeParameterRange(*param));
         }
         helper.Set(name, *MakeParameterValue(*param, value));
+        names.insert(name);
     }
+    return names;
 }
 
 static const mc_protocol*
@@ -113,8 +126,6 @@ InstallRouting(const Flags& flags,
     const mc_protocol* protocol = FindProtocol(flags);
     parameters.Set("protocol", name);
     parameters.Set("broadcast", flags.GetChoice("broadcast", {"flood"}));
-    const double positionError = flags.GetReal("positionError", 0, 1e6);
-    parameters.Set("positionError", positionError);
     if (flags.Has("set"))
     {
         parameters.Set("set", flags.GetText("set"));
@@ -123,10 +134,10 @@ InstallRouting(const Flags& flags,
     ManetcastHelper helper(name);
     if (flags.Has("positionError"))
     {
-        helper.Set("PositionError", DoubleValue(positionError));
+        helper.Set("PositionError", DoubleValue(flags.GetReal("positionError", 0, 1e6)));
     }
-    SetCommonKnowledge(flags, protocol, known, helper);
-    SetParameters(flags, protocol, helper);
+    const std::set<std::string> set = SetParameters(flags, protocol, helper);
+    SetCommonKnowledge(flags, protocol, known, set, helper);
 
     InternetStackHelper stack;
     stack.SetIpv6StackInstall(false);
@@ -134,6 +145,11 @@ InstallRouting(const Flags& flags,
     stack.Install(nodes);
     stack.AssignStreams(nodes, STACK_STREAMS);
     ManetcastHelper::AssignStreams(nodes, ROUTING_STREAMS);
+
+    /* Read back, because the attribute's default may have set it instead of the flag. */
+    DoubleValue positionError;
+    RoutingProtocol::FindAll(nodes.Get(0)).front()->GetAttribute("PositionError", positionError);
+    parameters.Set("positionError", positionError.Get());
 }
 
 } // namespace manetcast

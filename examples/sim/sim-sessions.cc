@@ -56,7 +56,8 @@ class Planner
             m_flags.Refuse(m_flags.Has("mobility") ? "mobility" : "nodes",
                            "a session needs at least 2 nodes");
         }
-        if (duration <= DRAIN_SECONDS)
+        /* An application takes a stop time of 0 ns to mean never. */
+        if (!Seconds(duration - DRAIN_SECONDS).IsStrictlyPositive())
         {
             m_flags.Refuse("duration",
                            "sending stops 2 s before the end, so the run must be longer");
@@ -307,6 +308,9 @@ class Planner
         std::ostringstream text;
         text << first << ':' << last;
         m_parameters.Set("start", m_flags.Has("start") ? m_flags.GetText("start") : text.str());
+
+        /* On a stream of their own, the times do not depend on how the nodes were drawn. */
+        m_random->SetStream(SESSION_STREAMS + 1);
         for (SessionPlan::Stream& stream : m_plan.streams)
         {
             stream.start = m_random->GetValue(first, last);
