@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The example programs, and the page that is generated."""
+
+import re
+
+from conftest import ROOT, output, summary, written
+
+
+def test_multicast_example():
+    text = output(program="manetcast-multicast-example")
+    received = {int(node): int(count)
+                for node, count in re.findall(r"node (\d+) received (\d+) packets", text)}
+    # At 4 packets a second: node 3 leaves at 20 s, node 6 joins at 10 s, node 7 is no member.
+    for node, offered in {2: 107, 3: 75, 4: 107, 5: 107, 6: 72, 7: 0}.items():
+        assert 0.8 * offered <= received[node] <= offered
+    assert int(summary(text)["delivered"]) == sum(received.values())
+    assert written() == []
+
+
+def test_lpbr_example():
+    text = output(program="manetcast-lpbr-example")
+    flows = re.findall(r": (\d+) of (\d+) packets, (\S+) ms, (\S+) hops", text)
+    assert len(flows) == 3 and "lpbr routing table" in text
+    for received, sent, delay, hops in (map(float, flow) for flow in flows):
+        assert 140 < sent < 150 and 0.8 * sent <= received <= sent
+        assert 1 <= hops < 8 and 2 * hops < delay < 1000
+    assert written() == []
+
+
+def test_the_parameters_page_is_current():
+    page = (ROOT / "doc" / "parameters.rst").read_text()
+    assert output(program="manetcast-parameters") == page, 'run "make docs"'
