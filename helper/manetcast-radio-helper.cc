@@ -130,7 +130,7 @@ ManetcastRadioHelper::Install(NodeContainer nodes) const
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
 
-    const NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
+    NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
     for (auto it = devices.Begin(); it != devices.End(); ++it)
     {
         Ptr<WifiNetDevice> device = DynamicCast<WifiNetDevice>(*it);
