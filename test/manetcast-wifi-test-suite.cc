@@ -1,0 +1,321 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+/* The papers' radio, the tap on any WifiNetDevice, and the protocols over both. */
+
+#include "manetcast-test-network.h"
+
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/ipv4-static-routing-helper.h"
+#include "ns3/string.h"
+#include "ns3/uinteger.h"
+#include "ns3/wifi-net-device.h"
+#include "ns3/wifi-phy.h"
+#include "ns3/yans-wifi-helper.h"
+
+namespace ns3
+{
+namespace manetcast
+{
+namespace test
+{
+namespace
+{
+
+using Radio = ManetcastRadioHelper;
+
+void
+ExpectRange(double range, Radio::Propagation propagation)
+{
+    Radio radio(range);
+    radio.SetPropagation(propagation);
+    Network network({{0, 0, 0}, {range - 1, 0, 0}, {0, range, 0}, {-range - 1, 0, 0}});
+    network.UseRadio(radio).Broadcast(20);
+    ExpectCounts(network.heard, {0, 20, 20, 0});
+}
+
+void
+ExpectCarrierSense(const Radio& radio, double range)
+{
+    Network network({{0, 0, 0}, {range - 1, 0, 0}, {-range - 1, 0, 0}});
+    network.UseRadio(radio).Run(1);
+    network.SendRaw(0);
+    network.Run(400e-6);
+    const auto phy = [&](uint32_t node) {
+        return DynamicCast<WifiNetDevice>(network.devices.Get(node))->GetPhy();
+    };
+    EXPECT_TRUE(!phy(1)->IsStateIdle());
+    EXPECT_TRUE(phy(2)->IsStateIdle());
+}
+
+Radio
+HiddenRelayRadio()
+{
+    Radio radio;
+    radio.SetCarrierSenseRange(250);
+    return radio;
+}
+
+void
+BitErrors()
+{
+    Radio radio;
+    radio.SetBitErrorRate(5e-4);
+    Network network(Chain(2));
+    network.UseRadio(radio).Broadcast(400);
+
+    /* 136 bytes survive with probability 0.58; the standard deviation is 10 frames. */
+    EXPECT_NEAR(network.heard[1], 232, 35);
+}
+
+/* The ARP caches are left empty, as in every test that routes. */
+void
+ExpectTreeDelivery(const std::string& protocol, const Layout& layout, const Radio& radio)
+{
+    Network network(layout);
+    network.UseRadio(radio).Route(protocol);
+    network.Join({1, 2, 4});
+    network.Multicast(100);
+    for (const uint32_t member : {1, 2, 4})
+    {
+        EXPECT_BETWEEN(network.received[member], 99, 100);
+    }
+    EXPECT_EQ(network.received[0] + network.received[3], 0);
+    EXPECT_EQ(network.Metric("duplicates"), 0);
+}
+
+void
+BurstSurvivesArp()
+{
+    Network network(Chain(4));
+    network.UseRadio().Route("lpbr");
+    network.Run(1);
+    Ptr<Socket> socket = network.OpenSocket(0);
+    for (int i = 0; i < 20; i++)
+    {
+        socket->SendTo(Create<Packet>(64), 0, InetSocketAddress(network.AddressOf(3), SINK_PORT));
+    }
+    network.Run(2);
+    ExpectCounts(network.received, {0, 0, 0, 20});
+}
+
+void
+UseOwnWifi(Network& network, WifiHelper& wifi, const WifiMacHelper& mac)
+{
+    YansWifiChannelHelper channel;
+    channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
+    channel.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(250));
+    YansWifiPhyHelper phy;
+    phy.SetChannel(channel.Create());
+    network.devices = wifi.Install(phy, mac, network.nodes);
+    wifi.AssignStreams(network.devices, 1000);
+}
+
+enum Device
+{
+    PAPERS_RADIO,
+    OWN_WITHOUT_QOS,
+    OWN_WITH_QOS
+};
+
+/** Nodes that run no protocol, each with a Link that the test drives. */
+class LinkedNodes : public Network
+{
+  public:
+    LinkedNodes(const Layout& layout, Device device)
+        : Network(layout),
+          overheard(layout.size()),
+          failedTo(layout.size())
+    {
+        device == PAPERS_RADIO ? void(UseRadio()) : UseRtsCts(device == OWN_WITH_QOS);
+        Route(Ipv4StaticRoutingHelper());
+        Radio::FillArpCaches(interfaces);
+        const mc_protocol_info senses{"test", "", 0, false, true, true};
+        for (uint32_t i = 0; i < nodes.GetN(); i++)
+        {
+            links.push_back(Create<Link>(
+                nodes.Get(i)->GetObject<Ipv4L3Protocol>(),
+                1,
+                senses,
+                Link::PacketCallback([this](Ptr<const Packet> packet) { NoteFailure(*packet); }),
+                Link::PacketCallback([this, i](auto&&) { overheard[i]++; })));
+            OpenSocket(i, Ipv4Address::GetAny(), MC_UDP_PORT)
+                ->SetRecvCallback(
+                    Callback<void, Ptr<Socket>>([this, i](auto&&) { received[i]++; }));
+        }
+        Run(1);
+    }
+
+    /** Sends a frame from node 0. */
+    void Send(Ipv4Address to, double range = 0) const
+    {
+        const uint8_t ack[] = {MC_WIRE_VERSION, 1, 0, 0, 9, 0, 0, 0, 0};
+        links[0]->Send({AddressOf(0).Get(), to.Get(), ack, sizeof ack, nullptr, range, NAN, NAN});
+    }
+
+    std::vector<Ptr<Link>> links;
+    std::vector<uint32_t> overheard;
+    std::vector<uint32_t> failedTo;
+
+  private:
+    void UseRtsCts(bool qos)
+    {
+        WifiHelper wifi;
+        wifi.SetStandard(WIFI_STANDARD_80211a);
+        wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
+                                     "RtsCtsThreshold",
+                                     UintegerValue(0));
+        WifiMacHelper mac;
+        mac.SetType("ns3::AdhocWifiMac", "QosSupported", BooleanValue(qos));
+        UseOwnWifi(*this, wifi, mac);
+    }
+
+    void NoteFailure(const Packet& packet)
+    {
+        Ipv4Header header;
+        packet.PeekHeader(header);
+        failedTo.at(header.GetDestination().Get() - AddressOf(0).Get())++;
+    }
+};
+
+const Layout STAR = {{0, 0, 0}, {200, 0, 0}, {0, 200, 0}};
+
+void
+ExpectFailureReport(Device device)
+{
+    LinkedNodes network(STAR, device);
+    network.Send(network.AddressOf(1));
+    network.Run(1);
+    network.Move(1, FAR_AWAY);
+    network.Send(network.AddressOf(1));
+    network.Send(network.AddressOf(2));
+    network.Run(0.1);
+    ExpectCounts(network.failedTo, {0, 1, 0});
+    ExpectCounts(network.received, {0, 1, 1});
+    network.Run(2);
+    ExpectCounts(network.failedTo, {0, 1, 0});
+}
+
+void
+ExpiredFramesAreNotReported()
+{
+    LinkedNodes network(STAR, OWN_WITHOUT_QOS);
+
+    /* That node 2 was once away must not count against it later. */
+    network.Move(2, FAR_AWAY);
+    network.Send(network.AddressOf(2));
+    network.Run(2);
+    network.Move(2, STAR[2]);
+    ExpectCounts(network.failedTo, {0, 0, 1});
+
+    /* The tap takes only manetcast's frames off the queue, so this one blocks it. */
+    network.Move(1, FAR_AWAY);
+    network.SendRaw(0, network.devices.Get(1)->GetAddress());
+    network.Send(network.AddressOf(2));
+    network.Run(2);
+    ExpectCounts(network.received, {0, 0, 0});
+    ExpectCounts(network.failedTo, {0, 0, 1});
+}
+
+void
+RepairOnDefaultWifi()
+{
+    Network network(ChainWithSpare(4));
+    WifiHelper wifi;
+    WifiMacHelper mac;
+    mac.SetType("ns3::AdhocWifiMac");
+    UseOwnWifi(network, wifi, mac);
+    network.Route("lpbr");
+    network.Stream(0, network.AddressOf(3), 40);
+    network.Run(3.1);
+    EXPECT_EQ(network.TakeReceived()[3], 12);
+    ReplaceRelay(network);
+    network.Run(9);
+    EXPECT_BETWEEN(network.received[3], 24, 28);
+}
+
+void
+SignalAndOverhearing()
+{
+    LinkedNodes network({{0, 0, 0}, {125, 0, 0}, {0, 200, 0}, {-300, 0, 0}}, PAPERS_RADIO);
+    EXPECT_TRUE(std::isnan(network.links[1]->GetTap()->GetLastSignal().signal));
+    network.Send(network.AddressOf(1));
+    network.Run(1);
+    network.Send(Ipv4Address::GetBroadcast());
+    network.Run(1);
+    ExpectCounts(network.received, {0, 2, 1, 0});
+    ExpectCounts(network.overheard, {0, 0, 1, 0});
+
+    /* Half the range is 12.04 dB above the threshold; the noise is kTB with a 7 dB figure. */
+    const SignalAndNoise heard = network.links[1]->GetTap()->GetLastSignal();
+    EXPECT_NEAR(heard.signal, -64.375 + 12.041, 0.01);
+    EXPECT_NEAR(heard.noise, -93.76, 0.25);
+}
+
+void
+ExpectReducedRange(double range)
+{
+    LinkedNodes network({{0, 0, 0}, {range - 1, 0, 0}, {0, range + 1, 0}, {-249, 0, 0}},
+                        PAPERS_RADIO);
+    network.Send(Ipv4Address::GetBroadcast(), range);
+    network.Run(1);
+    ExpectCounts(network.TakeReceived(), {0, 1, 0, 0});
+    network.Send(Ipv4Address::GetBroadcast());
+    network.Run(1);
+    ExpectCounts(network.TakeReceived(), {0, 1, 1, 1});
+}
+
+void
+FailureSilencesTheRadio()
+{
+    Network network(Chain(2));
+    network.UseRadio();
+    for (const uint32_t node : {0, 1})
+    {
+        ManetcastHelper::Fail(network.nodes.Get(node));
+        network.Broadcast(3);
+        ManetcastHelper::Recover(network.nodes.Get(node));
+        network.Broadcast(1);
+        EXPECT_EQ(network.heard[1], node + 1);
+    }
+}
+
+void
+Fill(Suite& suite)
+{
+    for (const int range : {250, 60})
+    {
+        const std::string metres = std::to_string(range) + " m";
+        suite.Add("two-ray, " + metres, [=] { ExpectRange(range, Radio::TWO_RAY); });
+        suite.Add("free space, " + metres, [=] { ExpectRange(range, Radio::FREE_SPACE); });
+    }
+    suite.Add("carrier sense at 550 m", [] { ExpectCarrierSense(Radio(), 550); });
+    suite.Add("carrier sense at 250 m", [] { ExpectCarrierSense(HiddenRelayRadio(), 250); });
+    suite.Add("bit errors", BitErrors);
+    for (const std::string tree : {"nr-mlpbr", "r-mlpbr"})
+    {
+        suite.Add("chain, " + tree, [=] { ExpectTreeDelivery(tree, Chain(5), Radio()); });
+        suite.Add("diamond, " + tree, [=] { ExpectTreeDelivery(tree, Diamond(), Radio()); });
+        suite.Add("hidden chain, " + tree,
+                  [=] { ExpectTreeDelivery(tree, Chain(5), HiddenRelayRadio()); });
+        suite.Add("hidden diamond, " + tree,
+                  [=] { ExpectTreeDelivery(tree, Diamond(), HiddenRelayRadio()); });
+    }
+    suite.Add("a burst loses nothing to ARP", BurstSurvivesArp);
+    suite.Add("failure on the papers' radio", [] { ExpectFailureReport(PAPERS_RADIO); });
+    suite.Add("failure without QoS", [] { ExpectFailureReport(OWN_WITHOUT_QOS); });
+    suite.Add("failure with QoS", [] { ExpectFailureReport(OWN_WITH_QOS); });
+    suite.Add("expired frames are not reported", ExpiredFramesAreNotReported);
+    suite.Add("lpbr repairs on 802.11ax", RepairOnDefaultWifi);
+    suite.Add("signal and overhearing", SignalAndOverhearing);
+    suite.Add("power for 150 m", [] { ExpectReducedRange(150); });
+    suite.Add("power for 50 m, below the crossover", [] { ExpectReducedRange(50); });
+    suite.Add("a failed node is deaf and mute", FailureSilencesTheRadio);
+}
+
+Suite g_suite("manetcast-wifi", Fill);
+
+} // namespace
+} // namespace test
+} // namespace manetcast
+} // namespace ns3
