@@ -9,6 +9,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/global-value.h"
+#include "ns3/udp-header.h"
 
 namespace ns3
 {
@@ -18,6 +19,29 @@ namespace test
 {
 namespace
 {
+
+/* The receiving adapter checks neither the UDP checksum nor the inner one, but a capture shows
+ * both. */
+void
+ExpectValidChecksums(Packet frame)
+{
+    Ipv4Header outer;
+    frame.RemoveHeader(outer);
+    UdpHeader udp;
+    udp.EnableChecksums();
+    udp.InitializeChecksum(outer.GetSource(), outer.GetDestination(), outer.GetProtocol());
+    frame.RemoveHeader(udp);
+    EXPECT_TRUE(udp.IsChecksumOk() && udp.GetChecksum() != 0);
+    MessageHeader message;
+    frame.RemoveHeader(message);
+    if (frame.GetSize() > 0)
+    {
+        Ipv4Header inner;
+        inner.EnableChecksum();
+        frame.RemoveHeader(inner);
+        EXPECT_TRUE(inner.IsChecksumOk());
+    }
+}
 
 void
 PrintingAndChecksums(const std::string& protocol, Ipv4Address destination)
@@ -36,6 +60,7 @@ PrintingAndChecksums(const std::string& protocol, Ipv4Address destination)
         network.nodes.Get(2)->GetObject<Ipv4>(),
         "Rx",
         [&](Ptr<const Packet> packet, auto&&...) {
+            ExpectValidChecksums(*packet);
             named += packet->ToString().find("MessageHeader (" + protocol + " DATA") !=
                      std::string::npos;
         });

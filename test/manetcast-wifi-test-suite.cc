@@ -196,6 +196,18 @@ ExpectFailureReport(Device device)
     ExpectCounts(network.failedTo, {0, 1, 0});
 }
 
+/* Stock protocols rely on this: the tap gives up only on manetcast's frames. */
+void
+PapersRadioGivesUpOnAnyFrame()
+{
+    Network network(STAR);
+    network.UseRadio().Move(1, FAR_AWAY);
+    network.SendRaw(0, network.devices.Get(1)->GetAddress());
+    network.SendRaw(0, network.devices.Get(2)->GetAddress());
+    network.Run(0.1);
+    ExpectCounts(network.heard, {0, 0, 1});
+}
+
 void
 ExpiredFramesAreNotReported()
 {
@@ -305,6 +317,7 @@ Fill(Suite& suite)
     suite.Add("failure on the papers' radio", [] { ExpectFailureReport(PAPERS_RADIO); });
     suite.Add("failure without QoS", [] { ExpectFailureReport(OWN_WITHOUT_QOS); });
     suite.Add("failure with QoS", [] { ExpectFailureReport(OWN_WITH_QOS); });
+    suite.Add("the papers' radio gives up on any frame", PapersRadioGivesUpOnAnyFrame);
     suite.Add("expired frames are not reported", ExpiredFramesAreNotReported);
     suite.Add("lpbr repairs on 802.11ax", RepairOnDefaultWifi);
     suite.Add("signal and overhearing", SignalAndOverhearing);
