@@ -8,7 +8,9 @@ endif()
 # Some ns-3 releases enable only C++, and would skip the C files silently.
 enable_language(C)
 set(CMAKE_C_STANDARD 11)
-include_directories(model model/core model/core/include)
+foreach(directory model model/core model/core/include)
+  include_directories($<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/${directory}>)
+endforeach()
 
 file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
      model/*.c model/*.cc helper/*.cc)
@@ -47,6 +49,7 @@ build_lib(
     ${libmobility}
     ${libwifi}
     ${libaodv}
+    ${libolsr}
     ${libflow-monitor}
     ${optional_libraries}
   TEST_SOURCES ${test_sources}

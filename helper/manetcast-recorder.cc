@@ -57,6 +57,8 @@ class ManetcastRecorder::Watcher : public SimpleRefCount<Watcher>
     void Offered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload, uint32_t);
     void Sent(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface);
     void Received(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface);
+    void Heard(uint32_t index, const mc_frame& frame);
+    void ExtendTrail(uint32_t index, Packet& packet);
     void Delivered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload, uint32_t);
     void Happened(uint32_t index, const mc_event& event);
 
@@ -101,6 +103,11 @@ ManetcastRecorder::Watcher::Watch(Ptr<Node> node)
     {
         protocol->TraceConnectWithoutContext("Event",
                                              MakeCallback(&Watcher::Happened, self).Bind(index));
+        if (mc_protocol_describe(protocol->GetProtocol())->overhears)
+        {
+            protocol->TraceConnectWithoutContext("Rx",
+                                                 MakeCallback(&Watcher::Heard, self).Bind(index));
+        }
     }
 }
 
@@ -220,16 +227,34 @@ ManetcastRecorder::Watcher::Received(uint32_t index,
     }
     const mc_observation observation = Observe(*packet);
     stations[index].costs.NoteReceived(observation);
+    if (observation.carries_data)
+    {
+        ExtendTrail(index, *ConstCast<Packet>(packet));
+    }
+}
 
-    /* This is the very copy that goes on to the routing protocol, so each copy keeps its own trail.
-     */
-    if (observation.carries_data && ConstCast<Packet>(packet)->RemovePacketTag(m_trail))
+/* An overheard frame does not pass the IP layer. */
+void
+ManetcastRecorder::Watcher::Heard(uint32_t index, const mc_frame& frame)
+{
+    const auto addressee = m_owners.find(Ipv4Address(frame.to));
+    if (frame.datagram && addressee != m_owners.end() && addressee->second != index)
+    {
+        ExtendTrail(index, *AsPacket(frame.datagram));
+    }
+}
+
+/* This is the very copy that goes on to the protocol, so each copy keeps its own trail. */
+void
+ManetcastRecorder::Watcher::ExtendTrail(uint32_t index, Packet& packet)
+{
+    if (packet.RemovePacketTag(m_trail))
     {
         if (m_trail.recorder == GetMark())
         {
             m_trail.path.push_back(stations[index].node->GetId());
         }
-        packet->AddPacketTag(m_trail);
+        packet.AddPacketTag(m_trail);
     }
 }
 
@@ -243,11 +268,6 @@ ManetcastRecorder::Watcher::Delivered(uint32_t index,
     if (stations[index].power->IsOn() && payload->PeekPacketTag(m_trail) &&
         m_trail.recorder == GetMark() && !m_trail.path.empty())
     {
-        /* A copy that was only overheard did not pass the IP layer's trace. */
-        if (m_trail.path.back() != stations[index].node->GetId())
-        {
-            m_trail.path.push_back(stations[index].node->GetId());
-        }
         log.NoteDelivered(Simulator::Now(),
                           m_trail.number,
                           m_trail.path,

@@ -81,7 +81,7 @@ CoreNode::KeepDeadline()
     if (deadline < m_scheduledFor)
     {
         m_scheduledFor = deadline;
-        Simulator::Remove(m_event);
+        m_event.Cancel();
 
         /* At a resolution coarser than nanoseconds, rounding down would wake the node too early for
          * ever. */

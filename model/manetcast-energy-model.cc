@@ -174,7 +174,7 @@ EnergyModel::Update()
     /* Reading the source makes it charge for the old power until now. */
     const double usable = m_source->GetRemainingEnergy() - EMPTY_JOULES;
     Book();
-    Simulator::Remove(m_nextChange);
+    m_nextChange.Cancel();
     const Time now = Simulator::Now();
     const bool inFrame = m_frameEnd > now;
     const bool busy = m_busyEnd > now;
@@ -192,8 +192,8 @@ EnergyModel::Update()
         m_tap->SetSilenced(false);
     }
 
-    /* Looking again within an hour keeps the time in range however large the battery is. */
-    const Time steady = inFrame ? m_frameEnd - now : busy ? m_busyEnd - now : Hours(1);
+    /* Looking no more than a second ahead keeps cancelled events from piling up. */
+    const Time steady = inFrame ? m_frameEnd - now : busy ? m_busyEnd - now : Seconds(1);
     const bool lasts = usable >= m_power * steady.GetSeconds();
     const Time next =
         lasts ? steady : NanoSeconds(static_cast<int64_t>(usable > 0 ? usable / m_power * 1e9 : 0));

@@ -127,6 +127,8 @@ RoutingProtocol::DoInitialize()
     NS_ABORT_MSG_IF(std::find(reachable.begin(), reachable.end(), this) == reachable.end(),
                     "manetcast cannot run inside Ipv4ListRouting; give the other protocols to "
                     "ManetcastHelper::SetUnicastRouting");
+    NS_ABORT_MSG_IF(m_interface >= m_ipv4->GetNInterfaces(),
+                    "node " << node->GetId() << " has no interface " << m_interface);
     m_switch = PowerSwitch::Of(node);
     m_switch->TraceConnectWithoutContext("On", MakeCallback(&RoutingProtocol::PowerChanged, this));
 

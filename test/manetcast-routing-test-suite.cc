@@ -9,6 +9,7 @@
 #include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/manetcast-input-error.h"
+#include "ns3/olsr-helper.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/string.h"
 #include "ns3/udp-echo-helper.h"
@@ -169,31 +170,6 @@ EchoSurvivesBreak()
     network.Run(2);
     EXPECT_EQ(echoes, 8);
 }
-
-/** Installs a protocol by its TypeId, so that the suite need not be linked with its module. */
-class NamedRoutingHelper : public Ipv4RoutingHelper
-{
-  public:
-    explicit NamedRoutingHelper(const std::string& type)
-        : m_factory(type)
-    {
-    }
-
-    NamedRoutingHelper* Copy() const override
-    {
-        return new NamedRoutingHelper(*this);
-    }
-
-    Ptr<Ipv4RoutingProtocol> Create(Ptr<Node> node) const override
-    {
-        Ptr<Ipv4RoutingProtocol> protocol = m_factory.Create<Ipv4RoutingProtocol>();
-        node->AggregateObject(protocol);
-        return protocol;
-    }
-
-  private:
-    ObjectFactory m_factory;
-};
 
 void
 ExpectDelegation(const Ipv4RoutingHelper& unicast, int64_t aodvStreams)
@@ -382,13 +358,7 @@ Fill(Suite& suite)
     suite.Add("echo over lpbr survives a break", EchoSurvivesBreak);
     suite.Add("unicast by AODV", [] { ExpectDelegation(AodvHelper(), 4); });
     suite.Add("unicast by lpbr", [] { ExpectDelegation(ManetcastHelper("lpbr"), 0); });
-    suite.Add("unicast by OLSR, where its module is loaded", [] {
-        TypeId olsr;
-        if (TypeId::LookupByNameFailSafe("ns3::olsr::RoutingProtocol", &olsr))
-        {
-            ExpectDelegation(NamedRoutingHelper(olsr.GetName()), 0);
-        }
-    });
+    suite.Add("unicast by OLSR", [] { ExpectDelegation(OlsrHelper(), 0); });
     suite.Add("malformed frames are counted and dropped", MalformedFrames);
     suite.Add("attributes reach the core", AttributesReachTheCore);
     suite.Add("bad values are refused", BadValuesAreRefused);
