@@ -15,7 +15,8 @@ endforeach()
 file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
      model/*.c model/*.cc helper/*.cc)
 file(GLOB headers RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
-     model/core/include/*.h model/mobility-file/mc_mobility.h model/*.h helper/*.h)
+     model/core/include/*.h model/mobility-file/mc_mobility.h model/*.h helper/*.h
+     model/fast-link/mc_dcf.h model/fast-link/manetcast-*.h)
 file(GLOB test_sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS test/*.cc)
 
 file(STRINGS VERSION manetcast_version)
@@ -49,6 +50,8 @@ build_lib(
     ${libmobility}
     ${libwifi}
     ${libaodv}
+    ${libdsdv}
+    ${libdsr}
     ${libolsr}
     ${libflow-monitor}
     ${optional_libraries}

@@ -11,7 +11,7 @@ BUILD_PACKAGES := build-essential cmake ninja-build ccache libns3-dev ns3 libgsl
 TEST_PACKAGES := clang libclang-rt-dev libcmocka-dev python3-pytest
 LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy python3-sphinx libcmocka-dev
 
-.PHONY: all configure demo test test-core test-ns3 test-programs test-tree lint docs clean
+.PHONY: all configure demo test test-core test-ns3 test-programs test-tree bench lint docs clean
 .NOTPARALLEL:
 
 all: configure
@@ -48,6 +48,11 @@ test-programs: all
 test-tree:
 	@tools/need-packages $(BUILD_PACKAGES) dpkg-dev python3 rsync
 	tools/test-in-ns3-tree
+
+# BENCH passes options, such as BENCH="--parts speed --trace FILE". The fidelity part takes longest.
+bench: all
+	@tools/need-packages ns2 time linux-perf python3
+	$(PYTHON) -B test/bench/bench.py $(BUILD)/bin/manetcast-sim $(BENCH)
 
 lint: configure
 	@tools/need-packages $(LINT_PACKAGES)

@@ -20,6 +20,10 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/lib)
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${MANETCAST_WERROR}>:-Werror>)
 
+# Lets the library inline and call its own functions directly.
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+
 # An installed ns-3's headers leave logging off, even where its libraries log.
 add_compile_definitions(NS3_LOG_ENABLE)
 

@@ -21,6 +21,6 @@ file(GLOB sim_sources CONFIGURE_DEPENDS sim/*.cc)
 build_lib_example(
   NAME manetcast-sim
   SOURCE_FILES manetcast-sim.cc ${sim_sources}
-  LIBRARIES_TO_LINK ${animation}
+  LIBRARIES_TO_LINK ${libaodv} ${libdsdv} ${libdsr} ${libolsr} ${animation}
   IGNORE_PCH
 )

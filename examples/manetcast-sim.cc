@@ -4,9 +4,11 @@
 
 #include "sim/sim-routing.h"
 #include "sim/sim-sessions.h"
+#include "sim/sim-stock.h"
 
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/manetcast-module.h"
+#include "ns3/node-list.h"
 #include "ns3/simulator.h"
 
 #ifdef MANETCAST_HAVE_NETANIM
@@ -31,7 +33,8 @@ InstallRadios(const Flags& flags, const NodeContainer& nodes, ManetcastRow& para
     const double range = flags.GetReal("range", 2, 3000);
     const double bitErrorRate = flags.GetReal("bitErrorRate", 0, 1);
     const std::string propagation = flags.GetChoice("propagation", {"two-ray", "free-space"});
-    parameters.Set("link", flags.GetChoice("link", {"wifi"}));
+    const std::string link = flags.GetChoice("link", {"wifi", "fast"});
+    parameters.Set("link", link);
     parameters.Set("range", range);
     parameters.Set("propagation", propagation);
     parameters.Set("bitErrorRate", bitErrorRate);
@@ -39,6 +42,7 @@ InstallRadios(const Flags& flags, const NodeContainer& nodes, ManetcastRow& para
     ManetcastRadioHelper radio(range);
     radio.SetPropagation(propagation == "two-ray" ? ManetcastRadioHelper::TWO_RAY
                                                   : ManetcastRadioHelper::FREE_SPACE);
+    radio.SetLink(link == "fast" ? ManetcastRadioHelper::FAST : ManetcastRadioHelper::WIFI);
     radio.SetBitErrorRate(bitErrorRate);
     NetDeviceContainer devices = radio.Install(nodes);
     ManetcastRadioHelper::AssignStreams(devices, RADIO_STREAMS);
@@ -108,16 +112,30 @@ Simulate(const Flags& flags)
     ManetcastRow parameters;
     const double duration = flags.GetReal("duration", 0, MAX_SECONDS);
     parameters.Set("duration", duration);
+    parameters.Set("protocol", flags.GetText("protocol"));
+    parameters.Set("broadcast", flags.GetChoice("broadcast", {"flood"}));
+    if (flags.Has("set"))
+    {
+        parameters.Set("set", flags.GetText("set"));
+    }
     const Field field = CreateField(flags, parameters);
     const SessionPlan plan =
         PlanSessions(flags, IsMulticast(flags), field.nodes.GetN(), duration, parameters);
 
     const NetDeviceContainer devices = InstallRadios(flags, field.nodes, parameters);
     InstallEnergy(flags, devices, duration, parameters);
-    InstallRouting(flags, field.nodes, {field.bounds, plan.GetFixedGroupSize()}, parameters);
+    const StockProtocol* stock = FindStock(flags);
+    if (stock)
+    {
+        InstallStock(*stock, flags, field.nodes, parameters);
+    }
+    else
+    {
+        InstallRouting(flags, field.nodes, {field.bounds, plan.GetFixedGroupSize()}, parameters);
+    }
     const Ipv4InterfaceContainer interfaces =
         Ipv4AddressHelper("10.0.0.0", "255.255.0.0").Assign(devices);
-    ManetcastRadioHelper::FillArpCaches(interfaces);
+    (stock ? ManetcastRadioHelper::FillArpCaches : ManetcastRadioHelper::ShareArpCache)(interfaces);
     InstallSessions(plan, field.nodes, interfaces);
     CheckOverridesHold(flags.GetOverrides(), field.nodes);
     for (const auto& [name, value] : flags.GetOverrides())
@@ -154,6 +172,10 @@ Simulate(const Flags& flags)
     std::fputs(onTerminal ? "\r\033[K" : "", stderr);
     ManetcastResults results = recorder.GetResults();
     results.parameters = parameters;
+    if (stock)
+    {
+        results.protocolParameters = ReadStockParameters(*stock, field.nodes.Get(0));
+    }
     return results;
 }
 
@@ -209,6 +231,16 @@ main(int argc, char** argv)
     {
         std::cerr << FormatError(error.what());
         status = 2;
+    }
+
+    /* If it is disposed of first, stock DSR aborts on an obsolete trace source of a live Wi-Fi
+     * device. */
+    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    {
+        if ((*node)->GetNDevices() > 0)
+        {
+            (*node)->GetDevice(0)->Dispose();
+        }
     }
     Simulator::Destroy();
     return status;

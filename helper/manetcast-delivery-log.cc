@@ -39,6 +39,7 @@ uint64_t
 DeliveryLog::NoteSent(Time now,
                       uint32_t source,
                       Ipv4Address destination,
+                      uint32_t payloadBytes,
                       std::vector<Receiver> receivers)
 {
     const uint64_t number = m_retired + m_packets.size();
@@ -60,7 +61,7 @@ DeliveryLog::NoteSent(Time now,
         tally.reachable += receiver.optimalHops >= 0;
         tally.optimalHops += std::max(receiver.optimalHops, 0);
     }
-    m_packets.push_back({key, now, Min(gap, m_timeout), std::move(receivers), {}});
+    m_packets.push_back({key, payloadBytes, now, Min(gap, m_timeout), std::move(receivers), {}});
     while (now - m_packets.front().sentAt > m_timeout)
     {
         RetireOldest();
@@ -69,10 +70,7 @@ DeliveryLog::NoteSent(Time now,
 }
 
 void
-DeliveryLog::NoteDelivered(Time now,
-                           uint64_t number,
-                           const std::vector<uint32_t>& path,
-                           uint32_t payloadBytes)
+DeliveryLog::NoteDelivered(Time now, uint64_t number, const std::vector<uint32_t>& path)
 {
     if (number < m_retired || now - m_packets[number - m_retired].sentAt > m_timeout)
     {
@@ -101,7 +99,7 @@ DeliveryLog::NoteDelivered(Time now,
     tally.hops += path.size();
     tally.delaySeconds += static_cast<double>(delay) / 1e9;
     m_delays[RoundToFourDigits(delay)]++;
-    m_payloadBytes += payloadBytes;
+    m_payloadBytes += packet.payloadBytes;
 
     for (size_t i = 0; i < path.size() && packet.session.second.IsMulticast(); i++)
     {

@@ -45,24 +45,22 @@ class DeliveryLog
      * \param now the time
      * \param source the sender's node id
      * \param destination a node's address or a group
+     * \param payloadBytes the application's bytes
      * \param receivers in order of node id
      * \return the packet's number
      */
     uint64_t NoteSent(Time now,
                       uint32_t source,
                       Ipv4Address destination,
+                      uint32_t payloadBytes,
                       std::vector<Receiver> receivers);
 
     /**
      * \param now the time
      * \param number as NoteSent() gave it
      * \param path the nodes that this copy passed, without the source and ending at the receiver
-     * \param payloadBytes the application's bytes
      */
-    void NoteDelivered(Time now,
-                       uint64_t number,
-                       const std::vector<uint32_t>& path,
-                       uint32_t payloadBytes);
+    void NoteDelivered(Time now, uint64_t number, const std::vector<uint32_t>& path);
 
     /**
      * Adds the delivery metrics and the receivers' rows. Packets still under way count as lost.
@@ -77,6 +75,7 @@ class DeliveryLog
     struct Packet
     {
         SessionKey session;
+        uint32_t payloadBytes;
         Time sentAt;
         Time span; //!< the part of the session that it stands for: until the next packet
         std::vector<Receiver> receivers;

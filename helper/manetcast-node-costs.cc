@@ -17,6 +17,7 @@ NodeCosts::NoteSent(const mc_observation& packet)
     beaconsSent += packet.traffic == MC_TRAFFIC_BEACON;
     dataSent += packet.carries_data;
     overheadBytes += packet.overhead;
+    floods += packet.floods;
 }
 
 void
@@ -106,7 +107,8 @@ NodeCosts::operator+=(const NodeCosts& other)
     {
         this->*joules += other.*joules;
     }
-    reportsEvents = reportsEvents || other.reportsEvents;
+    knowsSearches = knowsSearches || other.knowsSearches;
+    knowsRepairs = knowsRepairs || other.knowsRepairs;
     death = std::min(death, other.death);
     return *this;
 }
@@ -114,12 +116,12 @@ NodeCosts::operator+=(const NodeCosts& other)
 void
 NodeCosts::Report(ManetcastRow& row) const
 {
-    const auto setEvents = [&](const std::string& key, uint64_t count) {
-        reportsEvents ? row.SetCount(key, count) : row.Set(key, std::monostate());
+    const auto setIf = [&](bool known, const std::string& key, uint64_t count) {
+        known ? row.SetCount(key, count) : row.Set(key, std::monostate());
     };
-    setEvents("discoveries", discoveries);
-    setEvents("local_repairs", localRepairs);
-    setEvents("floods", floods);
+    setIf(knowsSearches, "discoveries", discoveries);
+    setIf(knowsRepairs, "local_repairs", localRepairs);
+    setIf(knowsSearches, "floods", floods);
     row.SetCount("control_tx_packets", controlSent);
     row.SetCount("control_rx_packets", controlReceived);
     row.SetCount("beacon_tx_packets", beaconsSent);

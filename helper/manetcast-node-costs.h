@@ -19,7 +19,8 @@ namespace manetcast
  */
 struct NodeCosts
 {
-    bool reportsEvents{false}; //!< stock protocols do not, so the next three are unknown
+    bool knowsSearches{false}; //!< or else discoveries and floods are null
+    bool knowsRepairs{false};
     uint64_t discoveries{0};
     uint64_t localRepairs{0};
     uint64_t floods{0};

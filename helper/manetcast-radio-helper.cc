@@ -9,8 +9,11 @@
 #include "ns3/error-model.h"
 #include "ns3/ipv4-interface.h"
 #include "ns3/ipv4-l3-protocol.h"
+#include "ns3/manetcast-fast-net-device.h"
 #include "ns3/manetcast-radio-tap.h"
+#include "ns3/manetcast-wifi-phy.h"
 #include "ns3/pointer.h"
+#include "ns3/simulator.h"
 #include "ns3/string.h"
 #include "ns3/txop.h"
 #include "ns3/uinteger.h"
@@ -25,10 +28,45 @@ namespace ns3
 static constexpr double WAVELENGTH = 299792458 / 914e6;
 static constexpr double ANTENNA_HEIGHT = 1.5;
 static constexpr double CROSSOVER = 4 * M_PI * ANTENNA_HEIGHT * ANTENNA_HEIGHT / WAVELENGTH;
-static constexpr double RECEIVE_THRESHOLD_DBM = -64.375;
+static constexpr double RECEIVE_THRESHOLD_DBM = manetcast::FastChannel::RECEIVE_THRESHOLD_DBM;
 
 /* Keeps a node at exactly the range inside it, whatever the rounding. */
 static constexpr double MARGIN_DB = 1e-9;
+
+namespace
+{
+
+class SparingWifiPhyHelper : public YansWifiPhyHelper
+{
+  public:
+    SparingWifiPhyHelper()
+    {
+        m_phy.at(0).SetTypeId(manetcast::SparingWifiPhy::GetTypeId());
+    }
+};
+
+void
+AddArpEntries(ArpCache& cache, const Ipv4InterfaceContainer& interfaces)
+{
+    for (auto other = interfaces.Begin(); other != interfaces.End(); ++other)
+    {
+        const Ipv4Address address = other->first->GetAddress(other->second, 0).GetLocal();
+        if (!cache.Lookup(address))
+        {
+            ArpCache::Entry* entry = cache.Add(address);
+            entry->SetMacAddress(other->first->GetNetDevice(other->second)->GetAddress());
+            entry->MarkPermanent();
+        }
+    }
+}
+
+Ptr<Ipv4Interface>
+InterfaceOf(const std::pair<Ptr<Ipv4>, uint32_t>& interface)
+{
+    return interface.first->GetObject<Ipv4L3Protocol>()->GetInterface(interface.second);
+}
+
+} // namespace
 
 ManetcastRadioHelper::ManetcastRadioHelper(double range)
     : m_range(range),
@@ -38,6 +76,12 @@ ManetcastRadioHelper::ManetcastRadioHelper(double range)
     {
         throw ManetcastInputError("the radio's range must be from 2 to 3000 m, not ", range);
     }
+}
+
+void
+ManetcastRadioHelper::SetLink(LinkType link)
+{
+    m_link = link;
 }
 
 void
@@ -79,6 +123,43 @@ ManetcastRadioHelper::GetLoss(double distance) const
 NetDeviceContainer
 ManetcastRadioHelper::Install(NodeContainer nodes) const
 {
+    NetDeviceContainer devices = m_link == FAST ? InstallFast(nodes) : InstallWifi(nodes);
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        Ptr<manetcast::RadioTap> tap = manetcast::RadioTap::Of(*device);
+        tap->SetAttribute("Range", DoubleValue(m_range));
+        tap->SetAttribute("LossExponent", DoubleValue(m_propagation == TWO_RAY ? 4 : 2));
+        tap->SetAttribute("Crossover", DoubleValue(CROSSOVER));
+    }
+    return devices;
+}
+
+NetDeviceContainer
+ManetcastRadioHelper::InstallFast(const NodeContainer& nodes) const
+{
+    const auto channel = CreateObjectWithAttributes<manetcast::FastChannel>(
+        "Range",
+        DoubleValue(m_range),
+        "CarrierSenseRange",
+        DoubleValue(m_carrierSenseRange),
+        "Crossover",
+        DoubleValue(m_propagation == TWO_RAY ? CROSSOVER : 1e9),
+        "BitErrorRate",
+        DoubleValue(m_bitErrorRate));
+    NetDeviceContainer devices;
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        const auto device = CreateObject<manetcast::FastNetDevice>();
+        device->Attach(channel);
+        (*node)->AddDevice(device);
+        devices.Add(device);
+    }
+    return devices;
+}
+
+NetDeviceContainer
+ManetcastRadioHelper::InstallWifi(const NodeContainer& nodes) const
+{
     /* This is two-ray ground for fixed antennas. ns-3's own would let a node's altitude change its
      * range. */
     const double exponent = m_propagation == TWO_RAY ? 4 : 2;
@@ -103,7 +184,7 @@ ManetcastRadioHelper::Install(NodeContainer nodes) const
      * range. */
     const double power = RECEIVE_THRESHOLD_DBM + GetLoss(m_range) + MARGIN_DB;
     const double senseThreshold = power - GetLoss(m_carrierSenseRange) - MARGIN_DB;
-    YansWifiPhyHelper phy;
+    SparingWifiPhyHelper phy;
     phy.SetChannel(channel.Create());
     phy.Set("TxPowerStart", DoubleValue(power));
     phy.Set("TxPowerEnd", DoubleValue(power));
@@ -145,10 +226,6 @@ ManetcastRadioHelper::Install(NodeContainer nodes) const
                                                            "ErrorRate",
                                                            DoubleValue(m_bitErrorRate)));
         }
-        Ptr<manetcast::RadioTap> tap = manetcast::RadioTap::Of(device);
-        tap->SetAttribute("Range", DoubleValue(m_range));
-        tap->SetAttribute("LossExponent", DoubleValue(exponent));
-        tap->SetAttribute("Crossover", DoubleValue(CROSSOVER));
     }
     return devices;
 }
@@ -158,19 +235,23 @@ ManetcastRadioHelper::FillArpCaches(const Ipv4InterfaceContainer& interfaces)
 {
     for (auto own = interfaces.Begin(); own != interfaces.End(); ++own)
     {
-        Ptr<ArpCache> cache =
-            own->first->GetObject<Ipv4L3Protocol>()->GetInterface(own->second)->GetArpCache();
-        for (auto other = interfaces.Begin(); cache && other != interfaces.End(); ++other)
+        if (const Ptr<ArpCache> cache = InterfaceOf(*own)->GetArpCache())
         {
-            const Ipv4Address address = other->first->GetAddress(other->second, 0).GetLocal();
-            if (other != own && !cache->Lookup(address))
-            {
-                ArpCache::Entry* entry = cache->Add(address);
-                entry->SetMacAddress(other->first->GetNetDevice(other->second)->GetAddress());
-                entry->MarkPermanent();
-            }
+            AddArpEntries(*cache, interfaces);
         }
     }
+}
+
+void
+ManetcastRadioHelper::ShareArpCache(const Ipv4InterfaceContainer& interfaces)
+{
+    const Ptr<ArpCache> cache = CreateObject<ArpCache>();
+    AddArpEntries(*cache, interfaces);
+    for (auto own = interfaces.Begin(); own != interfaces.End(); ++own)
+    {
+        InterfaceOf(*own)->SetArpCache(cache);
+    }
+    Simulator::ScheduleDestroy(&ArpCache::Dispose, cache);
 }
 
 void
@@ -178,22 +259,41 @@ ManetcastRadioHelper::EnablePcap(const std::string& prefix, const NetDeviceConta
 {
     YansWifiPhyHelper phy;
     phy.SetPcapDataLinkType(WifiPhyHelper::DLT_IEEE802_11_RADIO);
-    phy.EnablePcap(prefix, devices);
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        if (const auto fast = DynamicCast<manetcast::FastNetDevice>(*device))
+        {
+            fast->EnablePcap(PcapHelper().GetFilenameFromDevice(prefix, fast));
+        }
+        else
+        {
+            phy.EnablePcap(prefix, *device);
+        }
+    }
 }
 
 int64_t
 ManetcastRadioHelper::AssignStreams(const NetDeviceContainer& devices, int64_t stream)
 {
     int64_t assigned = WifiHelper().AssignStreams(devices, stream);
+    Ptr<Channel> previous;
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
         PointerValue errors;
-        DynamicCast<WifiNetDevice>(*device)->GetPhy()->GetAttribute("PostReceptionErrorModel",
-                                                                    errors);
+        if (const auto wifi = DynamicCast<WifiNetDevice>(*device))
+        {
+            wifi->GetPhy()->GetAttribute("PostReceptionErrorModel", errors);
+        }
         if (errors.Get<RateErrorModel>())
         {
             assigned += errors.Get<RateErrorModel>()->AssignStreams(stream + assigned);
         }
+        const auto fast = DynamicCast<manetcast::FastChannel>((*device)->GetChannel());
+        if (fast && fast != previous)
+        {
+            assigned += fast->AssignStreams(stream + assigned);
+        }
+        previous = fast;
     }
     return assigned;
 }

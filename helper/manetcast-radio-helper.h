@@ -25,8 +25,17 @@ class ManetcastRadioHelper
         FREE_SPACE
     };
 
+    enum LinkType
+    {
+        WIFI, //!< ns-3's WifiNetDevice
+        FAST  //!< manetcast::FastNetDevice
+    };
+
     /** \param range how far a frame can be received, in metres */
     explicit ManetcastRadioHelper(double range = 250);
+
+    /** Chooses the device; WifiNetDevice by default. */
+    void SetLink(LinkType link);
 
     /** Chooses how the signal falls with distance; two-ray ground by default. */
     void SetPropagation(Propagation propagation);
@@ -44,6 +53,13 @@ class ManetcastRadioHelper
      * packet. */
     static void FillArpCaches(const Ipv4InterfaceContainer& interfaces);
 
+    /**
+     * As FillArpCaches(), but with one cache for all, so that memory does not grow with the square
+     * of the network. Use it only if these are all the interfaces on the channel and every node
+     * runs manetcast alone: AODV keeps the old cache, and nobody could ask for an unknown address.
+     */
+    static void ShareArpCache(const Ipv4InterfaceContainer& interfaces);
+
     /** Writes each device's frames to PREFIX-NODE-DEVICE.pcap. */
     static void EnablePcap(const std::string& prefix, const NetDeviceContainer& devices);
 
@@ -58,6 +74,10 @@ class ManetcastRadioHelper
     /** \return the path loss in dB */
     double GetLoss(double distance) const;
 
+    NetDeviceContainer InstallWifi(const NodeContainer& nodes) const;
+    NetDeviceContainer InstallFast(const NodeContainer& nodes) const;
+
+    LinkType m_link{WIFI};
     double m_range;
     double m_carrierSenseRange;
     Propagation m_propagation{TWO_RAY};

@@ -6,12 +6,12 @@
 #include "manetcast-ground-truth.h"
 #include "manetcast-input-error.h"
 #include "manetcast-node-costs.h"
+#include "manetcast-stock-probe.h"
 #include "manetcast-trail-tag.h"
 
 #include "ns3/manetcast-routing-protocol.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/tcp-l4-protocol.h"
-#include "ns3/udp-l4-protocol.h"
 
 namespace ns3
 {
@@ -27,7 +27,10 @@ class ManetcastRecorder::Watcher : public SimpleRefCount<Watcher>
         Ptr<Node> node;
         Ptr<PowerSwitch> power;
         std::vector<Ptr<RoutingProtocol>> protocols;
+        std::string stock; //!< the stock protocol that it runs, if any
+        std::string name;  //!< of its top-level protocol
         NodeCosts costs;
+        SearchTracker searches;
     };
 
     explicit Watcher(const NodeContainer& nodes)
@@ -49,12 +52,12 @@ class ManetcastRecorder::Watcher : public SimpleRefCount<Watcher>
     DeliveryLog log;
     GroundTruth truth;
     bool knowsReachability;
-    bool knowsDiscoveries{true}; //!< false once a stock protocol has routed a session
+    bool knowsDiscoveries{true}; //!< false once an unknown protocol has routed a session
     double range{0};
 
   private:
     std::vector<uint32_t> FindReceivers(uint32_t source, Ipv4Address destination) const;
-    void Offered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload, uint32_t);
+    void Offered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload);
     void Sent(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface);
     void Received(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface);
     void Heard(uint32_t index, const mc_frame& frame);
@@ -83,7 +86,17 @@ ManetcastRecorder::Watcher::Watch(Ptr<Node> node)
             " has no IPv4 address yet; create the recorder after assigning addresses");
     }
     const uint32_t index = stations.size();
-    stations.push_back({node, PowerSwitch::Of(node), RoutingProtocol::FindAll(node), {}});
+    Station& station = stations.emplace_back();
+    station.node = node;
+    station.power = PowerSwitch::Of(node);
+    station.protocols = RoutingProtocol::FindAll(node);
+    station.stock = FindStockProtocol(node);
+    station.name =
+        !station.protocols.empty() ? mc_protocol_describe(station.protocols[0]->GetProtocol())->name
+        : !station.stock.empty()   ? station.stock
+                                   : ipv4->GetRoutingProtocol()->GetInstanceTypeId().GetName();
+    station.costs.knowsRepairs = !station.protocols.empty();
+    station.costs.knowsSearches = !station.protocols.empty() || !station.stock.empty();
     for (uint32_t interface = 1; interface < ipv4->GetNInterfaces(); interface++)
     {
         for (uint32_t i = 0; i < ipv4->GetNAddresses(interface); i++)
@@ -93,13 +106,12 @@ ManetcastRecorder::Watcher::Watch(Ptr<Node> node)
     }
 
     const Ptr<Watcher> self(this);
-    ipv4->TraceConnectWithoutContext("SendOutgoing",
-                                     MakeCallback(&Watcher::Offered, self).Bind(index));
+    WatchOffers(node, MakeCallback(&Watcher::Offered, self).Bind(index));
     ipv4->TraceConnectWithoutContext("Tx", MakeCallback(&Watcher::Sent, self).Bind(index));
     ipv4->TraceConnectWithoutContext("Rx", MakeCallback(&Watcher::Received, self).Bind(index));
     ipv4->TraceConnectWithoutContext("LocalDeliver",
                                      MakeCallback(&Watcher::Delivered, self).Bind(index));
-    for (const auto& protocol : stations.back().protocols)
+    for (const auto& protocol : station.protocols)
     {
         protocol->TraceConnectWithoutContext("Event",
                                              MakeCallback(&Watcher::Happened, self).Bind(index));
@@ -134,16 +146,12 @@ ManetcastRecorder::Watcher::FindReceivers(uint32_t source, Ipv4Address destinati
     return receivers;
 }
 
-static bool
-IsApplicationPacket(const Ipv4Header& header, const Packet& payload)
+static mc_observation
+Observe(Ipv4Header header, Packet payload)
 {
-    if (header.GetProtocol() != UdpL4Protocol::PROT_NUMBER)
-    {
-        return header.GetProtocol() == TcpL4Protocol::PROT_NUMBER;
-    }
-    Packet whole(payload);
-    whole.AddHeader(header);
-    return Observe(whole).traffic == MC_TRAFFIC_DATA;
+    header.SetPayloadSize(payload.GetSize());
+    payload.AddHeader(header);
+    return Observe(payload);
 }
 
 static uint32_t
@@ -159,24 +167,24 @@ CountApplicationBytes(const Ipv4Header& header, const Packet& payload)
 void
 ManetcastRecorder::Watcher::Offered(uint32_t index,
                                     const Ipv4Header& header,
-                                    Ptr<const Packet> payload,
-                                    uint32_t)
+                                    Ptr<const Packet> payload)
 {
     /* An application may send on a packet that it received. */
     ConstCast<Packet>(payload)->RemovePacketTag(m_trail);
     const Ipv4Address destination = header.GetDestination();
     const std::vector<uint32_t> targets = FindReceivers(index, destination);
     if ((targets.empty() && !mc_is_group(destination.Get())) ||
-        !IsApplicationPacket(header, *payload))
+        Observe(header, *payload).traffic != MC_TRAFFIC_DATA)
     {
         return;
     }
 
     const auto& protocols = stations[index].protocols;
-    knowsDiscoveries &= std::any_of(protocols.begin(), protocols.end(), [&](const auto& protocol) {
-        return mc_protocol_describe(protocol->GetProtocol())->multicast ==
-               destination.IsMulticast();
-    });
+    knowsDiscoveries &= !stations[index].stock.empty() ||
+                        std::any_of(protocols.begin(), protocols.end(), [&](const auto& protocol) {
+                            return mc_protocol_describe(protocol->GetProtocol())->multicast ==
+                                   destination.IsMulticast();
+                        });
 
     Ptr<Node> source = stations[index].node;
     std::vector<int> hops(targets.size(), GroundTruth::UNREACHABLE);
@@ -197,8 +205,11 @@ ManetcastRecorder::Watcher::Offered(uint32_t index,
     });
 
     m_trail.recorder = GetMark();
-    m_trail.number =
-        log.NoteSent(Simulator::Now(), source->GetId(), destination, std::move(receivers));
+    m_trail.number = log.NoteSent(Simulator::Now(),
+                                  source->GetId(),
+                                  destination,
+                                  CountApplicationBytes(header, *payload),
+                                  std::move(receivers));
     m_trail.path.clear();
     payload->AddPacketTag(m_trail);
 }
@@ -209,9 +220,13 @@ ManetcastRecorder::Watcher::Sent(uint32_t index,
                                  Ptr<Ipv4>,
                                  uint32_t interface)
 {
-    if (interface != 0 && stations[index].power->IsOn())
+    Station& station = stations[index];
+    if (interface != 0 && station.power->IsOn())
     {
-        stations[index].costs.NoteSent(Observe(*packet));
+        const mc_observation observation = Observe(*packet);
+        station.costs.NoteSent(observation);
+        station.costs.discoveries +=
+            !station.stock.empty() && station.searches.NoteSent(observation, Simulator::Now());
     }
 }
 
@@ -265,14 +280,22 @@ ManetcastRecorder::Watcher::Delivered(uint32_t index,
                                       uint32_t)
 {
     /* An empty trail is a sending member's own copy. */
-    if (stations[index].power->IsOn() && payload->PeekPacketTag(m_trail) &&
-        m_trail.recorder == GetMark() && !m_trail.path.empty())
+    if (!stations[index].power->IsOn() || !payload->PeekPacketTag(m_trail) ||
+        m_trail.recorder != GetMark() || m_trail.path.empty())
     {
-        log.NoteDelivered(Simulator::Now(),
-                          m_trail.number,
-                          m_trail.path,
-                          CountApplicationBytes(header, *payload));
+        return;
     }
+
+    /* DSR's packets are delivered to DSR itself at every hop. */
+    if (stations[index].stock == "dsr")
+    {
+        const mc_observation observation = Observe(header, *payload);
+        if (!observation.carries_data || observation.in_transit)
+        {
+            return;
+        }
+    }
+    log.NoteDelivered(Simulator::Now(), m_trail.number, m_trail.path);
 }
 
 void
@@ -340,14 +363,12 @@ ToValue(const mc_param& param, double value)
 }
 
 static void
-DescribeRun(Ptr<Node> node, ManetcastResults& results)
+DescribeRun(const std::string& name,
+            const std::vector<Ptr<RoutingProtocol>>& protocols,
+            ManetcastResults& results)
 {
-    const auto protocols = RoutingProtocol::FindAll(node);
     const mc_protocol* protocol = protocols.empty() ? nullptr : protocols[0]->GetProtocol();
-    results.run.Set(
-        "protocol",
-        protocol ? mc_protocol_describe(protocol)->name
-                 : node->GetObject<Ipv4>()->GetRoutingProtocol()->GetInstanceTypeId().GetName());
+    results.run.Set("protocol", name);
     results.run.SetCount("rng_seed", RngSeedManager::GetSeed());
     results.run.SetCount("rng_run", RngSeedManager::GetRun());
     results.run.Set("manetcast_version", std::string(MANETCAST_VERSION));
@@ -369,7 +390,7 @@ ManetcastRecorder::GetResults() const
     }
     ManetcastResults results;
     results.parameters = m_parameters;
-    DescribeRun(m_watcher->stations[0].node, results);
+    DescribeRun(m_watcher->stations[0].name, m_watcher->stations[0].protocols, results);
     const DeliveryLog::Totals totals = m_watcher->log.Report(results, m_watcher->knowsReachability);
 
     NodeCosts all;
@@ -377,7 +398,6 @@ ManetcastRecorder::GetResults() const
     for (const Watcher::Station& station : m_watcher->stations)
     {
         NodeCosts costs = station.costs;
-        costs.reportsEvents = !station.protocols.empty();
         costs.ReadEnergy(station.node);
         all += costs;
         ManetcastRow& row = results.nodes.emplace_back();

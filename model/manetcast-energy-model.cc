@@ -3,6 +3,7 @@
 #include "manetcast-energy-model.h"
 
 #include "ns3/abort.h"
+#include "ns3/basic-energy-source.h"
 #include "ns3/double.h"
 #include "ns3/simulator.h"
 
@@ -20,6 +21,16 @@ NS_OBJECT_ENSURE_REGISTERED(FirstOrderEnergyModel);
 
 /* Sources round each update to a nanojoule, and assert that they never go below zero. */
 static constexpr double EMPTY_JOULES = 1e-8;
+
+/* The last of a battery is drawn frame by frame, so that it runs out at the right instant. */
+static constexpr double UNBATCHED_JOULES = 1;
+
+/* Time::GetSeconds() divides 128-bit numbers, which is too slow for every frame. */
+static double
+ToSeconds(const Time& time)
+{
+    return static_cast<double>(time.GetNanoSeconds()) * 1e-9;
+}
 
 TypeId
 EnergyModel::GetTypeId()
@@ -66,6 +77,14 @@ EnergyModel::Start()
     if (m_busyPower > m_idlePower)
     {
         m_tap->WatchBusyMedium(MakeCallback(&EnergyModel::MediumBusy, this));
+    }
+
+    /* Other sources are not linear in the current, or do not say when they have been updated. */
+    if (DynamicCast<BasicEnergySource>(m_source) && m_idlePower == 0 && m_busyPower == 0)
+    {
+        DoubleValue threshold;
+        m_source->GetAttribute("BasicEnergyLowBatteryThreshold", threshold);
+        m_batchFloor = threshold.Get() * m_source->GetInitialEnergy() + UNBATCHED_JOULES;
     }
     Update();
 }
@@ -123,7 +142,10 @@ EnergyModel::GetTotalEnergyConsumption() const
 double
 EnergyModel::DoGetCurrentA() const
 {
-    return m_power > 0 ? m_power / m_source->GetSupplyVoltage() : 0;
+    const Time owedFor = Simulator::Now() - m_owedSince;
+    const double watts =
+        m_power + (m_owed > 0 && !owedFor.IsZero() ? m_owed / ToSeconds(owedFor) : 0);
+    return watts > 0 ? watts / m_source->GetSupplyVoltage() : 0;
 }
 
 double
@@ -132,9 +154,35 @@ EnergyModel::GetBackgroundPower() const
     return m_busyEnd >= Simulator::Now() ? std::max(m_busyPower, m_idlePower) : m_idlePower;
 }
 
+bool
+EnergyModel::ChargeInBatch(double joules, double& account)
+{
+    if (m_owed == 0 && m_batchFloor < INFINITY)
+    {
+        /* With nothing owed, an update changes nothing and goes unannounced. Force one to know its
+         * time. */
+        m_batchRoom = m_power == 0 ? m_source->GetRemainingEnergy() - m_batchFloor : 0;
+        m_owedSince = Simulator::Now();
+    }
+    if (joules > m_batchRoom || m_idlePower > 0)
+    {
+        m_batchRoom = 0;
+        return false;
+    }
+    m_batchRoom -= joules;
+    m_owed += joules;
+    account += joules;
+    m_total += joules;
+    return true;
+}
+
 void
 EnergyModel::FrameBegan(const RadioActivity& activity)
 {
+    if (ChargeInBatch(GetFrameEnergy(activity), m_accounts[activity.traffic][activity.sending]))
+    {
+        return;
+    }
     Book();
 
     /* A reception is known only after its preamble, so the rest of the frame pays for that too. */
@@ -172,7 +220,8 @@ void
 EnergyModel::Update()
 {
     /* Reading the source makes it charge for the old power until now. */
-    const double usable = m_source->GetRemainingEnergy() - EMPTY_JOULES;
+    const double remaining = m_source->GetRemainingEnergy();
+    const double usable = remaining - m_owed - EMPTY_JOULES;
     Book();
     m_nextChange.Cancel();
     const Time now = Simulator::Now();
@@ -211,7 +260,7 @@ void
 EnergyModel::HandleEnergyDepletion()
 {
     Book();
-    m_power = 0;
+    m_power = m_owed = m_batchRoom = 0;
     m_empty = true;
 
     /* This can be called from deep inside the radio or a protocol. */
@@ -221,6 +270,7 @@ EnergyModel::HandleEnergyDepletion()
 void
 EnergyModel::HandleEnergyRecharged()
 {
+    m_owed = 0;
     m_empty = false;
     Simulator::ScheduleNow(&PowerSwitch::SetBatteryEmpty, m_switch, false);
 }
@@ -228,6 +278,7 @@ EnergyModel::HandleEnergyRecharged()
 void
 EnergyModel::HandleEnergyChanged()
 {
+    m_owed = 0;
 }
 
 void
@@ -267,7 +318,7 @@ StateEnergyModel::GetFrameEnergy(const RadioActivity& activity) const
     const double circuit = std::min(m_txCircuitPower, m_txPower);
     const double watts =
         activity.sending ? circuit + (m_txPower - circuit) * activity.power : m_rxPower;
-    return watts * activity.airtime.GetSeconds();
+    return watts * ToSeconds(activity.airtime);
 }
 
 TypeId

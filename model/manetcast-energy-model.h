@@ -20,6 +20,10 @@ namespace manetcast
 /**
  * A radio that drains an ns-3 energy source, frame by frame, and keeps an account by kind of
  * traffic. When the source runs out, the node is switched off and the run goes on.
+ *
+ * Updating a source twice for every frame heard would cost more than simulating the frame. So while
+ * a BasicEnergySource is far from empty, frames are only added up, and it takes them at its next
+ * update.
  */
 class EnergyModel : public DeviceEnergyModel
 {
@@ -54,6 +58,7 @@ class EnergyModel : public DeviceEnergyModel
     double DoGetCurrentA() const override;
     void Start();
     void FrameBegan(const RadioActivity& activity);
+    bool ChargeInBatch(double joules, double& account);
     void MediumBusy(Time duration);
     void PowerChanged(bool wasOn, bool isOn);
 
@@ -71,6 +76,12 @@ class EnergyModel : public DeviceEnergyModel
     Ptr<PowerSwitch> m_switch;
     double m_idlePower;
     double m_busyPower;
+
+    double m_batchFloor{
+        INFINITY};         //!< joules that must stay in the source; none may be batched by default
+    double m_batchRoom{0}; //!< joules that may still be batched
+    double m_owed{0};      //!< booked, but not yet taken from the source
+    Time m_owedSince;      //!< the source's last update
 
     double m_framePower{0};
     Time m_frameEnd;

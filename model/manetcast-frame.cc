@@ -203,10 +203,15 @@ FragmentDatagram(Ipv4Header header, const Packet& payload, uint32_t mtu)
 mc_observation
 Observe(const Packet& packet, uint32_t offset)
 {
-    uint8_t bytes[MC_OBSERVED_BYTES];
-    const uint32_t size = packet.CopyData(bytes, sizeof bytes);
-    offset = std::min(offset, size);
-    return mc_observe(bytes + offset, size - offset);
+    const auto observe = [&](uint8_t* bytes, uint32_t room) {
+        const uint32_t size = packet.CopyData(bytes, room);
+        return mc_observe(bytes + std::min(offset, size), size - std::min(offset, size));
+    };
+    uint8_t start[MC_OBSERVED_BYTES];
+    const mc_observation first = observe(start, sizeof start);
+    return first.needs_rest
+               ? observe(std::vector<uint8_t>(packet.GetSize()).data(), packet.GetSize())
+               : first;
 }
 
 } // namespace manetcast

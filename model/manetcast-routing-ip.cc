@@ -106,16 +106,21 @@ RoutingProtocol::RouteOutput(Ptr<Packet> p,
     {
         return MakeRoute(destination, m_ipv4->GetNetDevice(0));
     }
-    if (GetDelegate())
-    {
-        return GetDelegate()->RouteOutput(p, header, oif, sockerr);
-    }
-    if (onLink && IsOneHop(destination))
+    if (!GetDelegate() && onLink && IsOneHop(destination))
     {
         return MakeRoute(destination, m_link->GetInterface()->GetDevice());
     }
-    sockerr = Socket::ERROR_NOROUTETOHOST;
-    return nullptr;
+    Ptr<Ipv4Route> route =
+        GetDelegate() ? GetDelegate()->RouteOutput(p, header, oif, sockerr) : nullptr;
+    if (!route)
+    {
+        sockerr = Socket::ERROR_NOROUTETOHOST;
+    }
+    if (!route && p)
+    {
+        m_noRouteTrace(header, p);
+    }
+    return route;
 }
 
 bool

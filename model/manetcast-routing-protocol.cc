@@ -51,6 +51,11 @@ RoutingProtocol::GetTypeId()
                             "The protocol gives up on a datagram.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_dropTrace),
                             "ns3::manetcast::RoutingProtocol::DropTracedCallback")
+            .AddTraceSource(
+                "NoRoute",
+                "A packet is refused: neither this protocol nor its delegate routes it.",
+                MakeTraceSourceAccessor(&RoutingProtocol::m_noRouteTrace),
+                "ns3::manetcast::RoutingProtocol::NoRouteTracedCallback")
             .AddTraceSource("Event",
                             "A discovery, a flood, a local repair or a change of parent.",
                             MakeTraceSourceAccessor(&RoutingProtocol::m_eventTrace),

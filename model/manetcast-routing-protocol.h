@@ -97,6 +97,9 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
     /** Signature of the Drop trace. The datagram has its IP header. */
     typedef void (*DropTracedCallback)(Ptr<const Packet> datagram, mc_drop_reason reason);
 
+    /** Signature of the NoRoute trace. */
+    typedef void (*NoRouteTracedCallback)(const Ipv4Header& header, Ptr<const Packet> payload);
+
     /** Signature of the Event trace. */
     typedef void (*EventTracedCallback)(const mc_event& event);
 
@@ -165,6 +168,7 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
     TracedCallback<const mc_frame&> m_txTrace;
     TracedCallback<const mc_frame&> m_rxTrace;
     TracedCallback<Ptr<const Packet>, mc_drop_reason> m_dropTrace;
+    TracedCallback<const Ipv4Header&, Ptr<const Packet>> m_noRouteTrace;
     TracedCallback<const mc_event&> m_eventTrace;
 };
 

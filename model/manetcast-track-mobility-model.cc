@@ -4,6 +4,8 @@
 
 #include "ns3/simulator.h"
 
+#include <cmath>
+
 namespace ns3
 {
 namespace manetcast
@@ -21,12 +23,17 @@ TrackMobilityModel::GetTypeId()
 }
 
 TrackMobilityModel::TrackMobilityModel(const mc_track& track)
-    : m_points(track.points, track.points + track.count)
 {
-    m_times.reserve(m_points.size());
-    for (const mc_waypoint& point : m_points)
+    m_legs.reserve(track.count);
+    for (size_t i = 0; i < track.count; i++)
     {
-        m_times.push_back(Seconds(point.time));
+        const mc_waypoint& from = track.points[i];
+        const mc_waypoint& to = track.points[std::min(i + 1, track.count - 1)];
+        const double seconds = to.time > from.time ? to.time - from.time : INFINITY;
+        m_legs.push_back(
+            {Seconds(from.time).GetNanoSeconds(),
+             {from.x, from.y, from.z},
+             {(to.x - from.x) / seconds, (to.y - from.y) / seconds, (to.z - from.z) / seconds}});
     }
 }
 
@@ -44,38 +51,28 @@ TrackMobilityModel::DoDispose()
     MobilityModel::DoDispose();
 }
 
-size_t
-TrackMobilityModel::GetLeg() const
+const TrackMobilityModel::Leg&
+TrackMobilityModel::GetLeg(int64_t now) const
 {
-    const Time now = Simulator::Now();
-    while (m_leg + 1 < m_times.size() && m_times[m_leg + 1] <= now)
+    while (m_leg + 1 < m_legs.size() && m_legs[m_leg + 1].begins <= now)
     {
         m_leg++;
     }
-    return m_leg;
+    return m_legs[m_leg];
 }
 
 Vector
 TrackMobilityModel::DoGetVelocity() const
 {
-    const size_t leg = GetLeg();
-    if (leg + 1 == m_points.size())
-    {
-        return {};
-    }
-    const mc_waypoint& from = m_points[leg];
-    const mc_waypoint& to = m_points[leg + 1];
-    const double seconds = to.time - from.time;
-    return {(to.x - from.x) / seconds, (to.y - from.y) / seconds, (to.z - from.z) / seconds};
+    return GetLeg(Simulator::Now().GetNanoSeconds()).velocity;
 }
 
 Vector
 TrackMobilityModel::DoGetPosition() const
 {
-    const Vector velocity = DoGetVelocity();
-    const mc_waypoint& from = m_points[m_leg];
-    const double seconds =
-        static_cast<double>((Simulator::Now() - m_times[m_leg]).GetNanoSeconds()) / 1e9;
+    const int64_t now = Simulator::Now().GetNanoSeconds();
+    const auto& [begins, from, velocity] = GetLeg(now);
+    const double seconds = static_cast<double>(now - begins) / 1e9;
     return {from.x + velocity.x * seconds,
             from.y + velocity.y * seconds,
             from.z + velocity.z * seconds};
@@ -84,8 +81,7 @@ TrackMobilityModel::DoGetPosition() const
 void
 TrackMobilityModel::DoSetPosition(const Vector& position)
 {
-    m_points = {{0, position.x, position.y, position.z}};
-    m_times = {Time(0)};
+    m_legs = {{0, position, {}}};
     m_leg = 0;
     m_turn.Cancel();
     NotifyCourseChange();
@@ -94,11 +90,12 @@ TrackMobilityModel::DoSetPosition(const Vector& position)
 void
 TrackMobilityModel::ScheduleTurn()
 {
-    const size_t next = GetLeg() + 1;
-    if (next < m_times.size())
+    const Leg& leg = GetLeg(Simulator::Now().GetNanoSeconds());
+    if (&leg != &m_legs.back())
     {
-        m_turn =
-            Simulator::Schedule(m_times[next] - Simulator::Now(), &TrackMobilityModel::Turn, this);
+        m_turn = Simulator::Schedule(NanoSeconds(m_legs[m_leg + 1].begins) - Simulator::Now(),
+                                     &TrackMobilityModel::Turn,
+                                     this);
     }
 }
 

@@ -36,14 +36,21 @@ class TrackMobilityModel : public MobilityModel
     /** Leaves the track for good. */
     void DoSetPosition(const Vector& position) override;
 
-    /** \return the index of the last point that has been passed */
-    size_t GetLeg() const;
+    /** A stretch at one velocity, which lasts until the next begins. */
+    struct Leg
+    {
+        int64_t begins; //!< in nanoseconds
+        Vector position;
+        Vector velocity;
+    };
+
+    /** \return the leg under way at this time, which never goes back */
+    const Leg& GetLeg(int64_t now) const;
 
     void ScheduleTurn();
     void Turn();
 
-    std::vector<mc_waypoint> m_points;
-    std::vector<Time> m_times;
+    std::vector<Leg> m_legs;
     mutable size_t m_leg{0};
     EventId m_turn;
 };

@@ -48,14 +48,14 @@ void
 DeliveryByHand()
 {
     DeliveryLog log;
-    log.NoteSent(Seconds(0), 0, GROUP, {{2, 2}, {3, 2}, {4, -1}});
-    log.NoteDelivered(MilliSeconds(10), 0, {1, 2}, 100);
-    log.NoteDelivered(MilliSeconds(20), 0, {1, 3}, 100);
-    log.NoteDelivered(MilliSeconds(25), 0, {5, 3}, 100);
-    log.NoteDelivered(MilliSeconds(25), 0, {1}, 100);
-    log.NoteSent(Seconds(1), 0, GROUP, {{2, 1}, {3, 2}, {4, -1}});
-    log.NoteDelivered(MilliSeconds(1030), 1, {2}, 100);
-    log.NoteDelivered(MilliSeconds(1100), 1, {2, 5, 4}, 100);
+    log.NoteSent(Seconds(0), 0, GROUP, 100, {{2, 2}, {3, 2}, {4, -1}});
+    log.NoteDelivered(MilliSeconds(10), 0, {1, 2});
+    log.NoteDelivered(MilliSeconds(20), 0, {1, 3});
+    log.NoteDelivered(MilliSeconds(25), 0, {5, 3});
+    log.NoteDelivered(MilliSeconds(25), 0, {1});
+    log.NoteSent(Seconds(1), 0, GROUP, 100, {{2, 1}, {3, 2}, {4, -1}});
+    log.NoteDelivered(MilliSeconds(1030), 1, {2});
+    log.NoteDelivered(MilliSeconds(1100), 1, {2, 5, 4});
     ExpectMetrics(ReportOf(log).metrics,
                   {{"sent", 2},
                    {"expected", 6},
@@ -85,14 +85,14 @@ OutagesByHand()
     log.SetTimeout(Seconds(2));
     for (uint32_t i = 0; i < arrives.size(); i++)
     {
-        log.NoteSent(Seconds(i), 0, GROUP, {{1, 1}, {2, 1}});
-        log.NoteDelivered(Seconds(i), i, {2}, 1);
+        log.NoteSent(Seconds(i), 0, GROUP, 100, {{1, 1}, {2, 1}});
+        log.NoteDelivered(Seconds(i), i, {2});
         if (arrives[i] == '+')
         {
-            log.NoteDelivered(Seconds(i), i, {1}, 1);
+            log.NoteDelivered(Seconds(i), i, {1});
         }
     }
-    log.NoteDelivered(Seconds(9), 1, {1}, 1);
+    log.NoteDelivered(Seconds(9), 1, {1});
     ExpectMetrics(ReportOf(log).metrics,
                   {{"unavailability", 0.15}, {"late", 1}, {"delivered", 16}});
 }
@@ -101,9 +101,9 @@ void
 LeavingEndsARunOfMisses()
 {
     DeliveryLog log;
-    log.NoteSent(Seconds(0), 0, GROUP, {{1, 1}});
-    log.NoteSent(Seconds(1), 0, GROUP, {});
-    log.NoteSent(Seconds(2), 0, GROUP, {{1, 1}});
+    log.NoteSent(Seconds(0), 0, GROUP, 100, {{1, 1}});
+    log.NoteSent(Seconds(1), 0, GROUP, 100, {});
+    log.NoteSent(Seconds(2), 0, GROUP, 100, {{1, 1}});
     ExpectMetrics(ReportOf(log).metrics, {{"unavailability", 0}, {"expected", 2}});
 }
 
@@ -253,14 +253,14 @@ StockProtocol()
     network.Run(5);
     EXPECT_TRUE(network.Metric("control_tx_packets") > network.Metric("beacon_tx_packets"));
 
-    /* AODV did search, but does not say so: zero would be a wrong number. */
+    /* One search, whose rings end short of a flood. Repairs cannot be told from packets. */
     ExpectMetrics(network.recorder->GetResults().metrics,
                   {{"sent", 10},
                    {"delivered", 10},
                    {"hops", 2},
                    {"data_tx_packets", 20},
-                   {"discoveries", NAN},
-                   {"floods", NAN},
+                   {"discoveries", 1},
+                   {"floods", 0},
                    {"local_repairs", NAN}});
 }
 

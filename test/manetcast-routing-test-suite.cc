@@ -9,6 +9,7 @@
 #include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/manetcast-input-error.h"
+#include "ns3/manetcast-stock-probe.h"
 #include "ns3/olsr-helper.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/string.h"
@@ -186,9 +187,9 @@ ExpectDelegation(const Ipv4RoutingHelper& unicast, int64_t aodvStreams)
     ExpectCounts(network.received, {0, 0, 12, 10});
     EXPECT_NEAR(network.Metric("hops"), (12 * 2 + 10 * 3) / 22.0, 1e-12);
 
-    /* A stock protocol's sessions have discoveries that nobody counted. */
-    const bool isStock = RoutingProtocol::FindAll(network.nodes.Get(0)).size() == 1;
-    EXPECT_EQ(std::isnan(network.Metric("seconds_between_discoveries")), isStock);
+    /* The tree and, if the delegate works on demand, the route. */
+    EXPECT_EQ(network.Metric("discoveries"),
+              FindStockProtocol(network.nodes.Get(0)) == "olsr" ? 1 : 2);
     EXPECT_EQ(network.recorder->GetResults().counters.Get("malformed_frames"), 0);
 }
 

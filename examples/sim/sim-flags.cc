@@ -40,7 +40,7 @@ const Flag FLAGS[] = {
     {"propagation", "two-ray", "two-ray or free-space"},
     {"bitErrorRate", "0", "the chance that a received bit is corrupt"},
     {"positionError", "0", "standard deviation in metres of the error in a node's own position"},
-    {"link", "wifi", "the link layer: wifi"},
+    {"link", "wifi", "the link layer: wifi, or fast for the same MAC in a fraction of the time"},
     {"broadcast", "flood", "how discovery requests spread: flood"},
     {"flows", "15", "unicast sessions between random nodes"},
     {"pairs", "", "given unicast sessions instead, as 0:25,1:26"},

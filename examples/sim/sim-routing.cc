@@ -2,6 +2,8 @@
 
 #include "sim-routing.h"
 
+#include "sim-stock.h"
+
 #include "ns3/double.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/manetcast-helper.h"
@@ -25,6 +27,10 @@ PrintProtocols(std::ostream& os)
         const mc_protocol_info* info = mc_protocol_describe(mc_protocol_at(i));
         os << std::left << std::setw(12) << info->name << std::setw(11)
            << (info->multicast ? "multicast" : "unicast") << info->summary << '\n';
+    }
+    for (const StockProtocol& stock : GetStockProtocols())
+    {
+        os << std::setw(12) << stock.name << std::setw(11) << "unicast" << stock.summary << '\n';
     }
 }
 
@@ -98,14 +104,19 @@ SetParameters(const Flags& flags, const mc_protocol* protocol, ManetcastHelper& 
 static const mc_protocol*
 FindProtocol(const Flags& flags)
 {
+    std::string names = ListProtocols();
+    for (const StockProtocol& stock : GetStockProtocols())
+    {
+        names += std::string(", ") + stock.name;
+    }
     if (!flags.Has("protocol"))
     {
-        throw ManetcastInputError("--protocol is needed; choose from ", ListProtocols());
+        throw ManetcastInputError("--protocol is needed; choose from ", names);
     }
     const mc_protocol* protocol = mc_protocol_named(flags.GetText("protocol").c_str());
     if (!protocol)
     {
-        flags.Refuse("protocol", "choose from " + ListProtocols());
+        flags.Refuse("protocol", "choose from " + names);
     }
     return protocol;
 }
@@ -113,7 +124,20 @@ FindProtocol(const Flags& flags)
 bool
 IsMulticast(const Flags& flags)
 {
-    return mc_protocol_describe(FindProtocol(flags))->multicast;
+    return !FindStock(flags) && mc_protocol_describe(FindProtocol(flags))->multicast;
+}
+
+void
+InstallStack(const NodeContainer& nodes, const Ipv4RoutingHelper* routing)
+{
+    InternetStackHelper stack;
+    stack.SetIpv6StackInstall(false);
+    if (routing)
+    {
+        stack.SetRoutingHelper(*routing);
+    }
+    stack.Install(nodes);
+    stack.AssignStreams(nodes, STACK_STREAMS);
 }
 
 void
@@ -124,13 +148,6 @@ InstallRouting(const Flags& flags,
 {
     const std::string name = flags.GetText("protocol");
     const mc_protocol* protocol = FindProtocol(flags);
-    parameters.Set("protocol", name);
-    parameters.Set("broadcast", flags.GetChoice("broadcast", {"flood"}));
-    if (flags.Has("set"))
-    {
-        parameters.Set("set", flags.GetText("set"));
-    }
-
     ManetcastHelper helper(name);
     if (flags.Has("positionError"))
     {
@@ -139,11 +156,7 @@ InstallRouting(const Flags& flags,
     const std::set<std::string> set = SetParameters(flags, protocol, helper);
     SetCommonKnowledge(flags, protocol, known, set, helper);
 
-    InternetStackHelper stack;
-    stack.SetIpv6StackInstall(false);
-    stack.SetRoutingHelper(helper);
-    stack.Install(nodes);
-    stack.AssignStreams(nodes, STACK_STREAMS);
+    InstallStack(nodes, &helper);
     ManetcastHelper::AssignStreams(nodes, ROUTING_STREAMS);
 
     /* Read back, because the attribute's default may have set it instead of the flag. */

@@ -7,6 +7,8 @@
 
 #include "sim-motion.h"
 
+#include "ns3/ipv4-routing-helper.h"
+
 namespace ns3
 {
 namespace manetcast
@@ -25,7 +27,10 @@ void PrintProtocols(std::ostream& os);
 /** \return whether the chosen protocol routes groups */
 bool IsMulticast(const Flags& flags);
 
-/** Installs the IPv4 stack with the chosen protocol, and notes the flags in `parameters`. */
+/** Installs the IPv4 stack; a null `routing` leaves ns-3's default. */
+void InstallStack(const NodeContainer& nodes, const Ipv4RoutingHelper* routing);
+
+/** Installs it with the chosen manetcast protocol, and notes the flags in `parameters`. */
 void InstallRouting(const Flags& flags,
                     const NodeContainer& nodes,
                     const CommonKnowledge& known,

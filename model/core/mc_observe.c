@@ -9,6 +9,7 @@ enum
     IP_HEADER_SIZE = 20,
     UDP_HEADER_SIZE = 8,
     PROTOCOL_UDP = 17,
+    PROTOCOL_DSR = 48,
     DSDV_PORT = 269,
     AODV_PORT = 654,
     OLSR_PORT = 698
@@ -69,52 +70,127 @@ observe_manetcast(const ip_packet* ip)
                             .overhead = overhead};
 }
 
-/* RFC 3561, section 5. A hello is a reply that names its sender as both ends. */
+/* RFC 3561, section 5. */
 static mc_observation
 observe_aodv(ip_packet* ip)
 {
     enum
     {
         RREQ = 1,
-        RREP = 2
+        RREP = 2,
+        WIDEST_RING = 7
     };
 
+    mc_observation seen = control(ip, MC_TRAFFIC_CONTROL);
     const uint8_t type = mc_read_u8(&ip->payload);
-    if (type != RREP)
-    {
-        return control(ip, type == RREQ ? MC_TRAFFIC_REQUEST : MC_TRAFFIC_CONTROL);
-    }
-    skip(&ip->payload, 3);
+    skip(&ip->payload, 2);
+    const bool is_own = mc_read_u8(&ip->payload) == 0;
+    skip(&ip->payload, type == RREQ ? 4 : 0);
     const mc_addr destination = mc_read_u32(&ip->payload);
     skip(&ip->payload, 4);
-    const mc_addr origin = mc_read_u32(&ip->payload);
-    return control(ip, origin == destination ? MC_TRAFFIC_BEACON : MC_TRAFFIC_REPLY);
+    if (type == RREQ)
+    {
+        seen.traffic = MC_TRAFFIC_REQUEST;
+        seen.sought = is_own ? destination : MC_NO_ADDR;
+        seen.floods = is_own && ip->ttl > WIDEST_RING;
+    }
+    else if (type == RREP)
+    {
+        /* A hello is a reply that names its sender as both ends. */
+        seen.traffic =
+            mc_read_u32(&ip->payload) == destination ? MC_TRAFFIC_BEACON : MC_TRAFFIC_REPLY;
+    }
+    return seen;
 }
 
-/* RFC 3626, section 3.3. A packet is a beacon if it holds one hello and nothing else. */
+/* RFC 3626, section 3.3. A packet is a beacon if it holds nothing but hellos. */
 static mc_observation
 observe_olsr(ip_packet* ip)
 {
     enum
     {
         HELLO = 1,
-        PACKET_HEADER_SIZE = 4
+        READ_OF_MESSAGE = 10
     };
 
-    const size_t packet_size = mc_read_u16(&ip->payload);
-    skip(&ip->payload, 2);
-    const uint8_t type = mc_read_u8(&ip->payload);
+    mc_observation seen = control(ip, MC_TRAFFIC_BEACON);
+    skip(&ip->payload, 4);
+    while (ip->payload.left >= READ_OF_MESSAGE)
+    {
+        const uint8_t type = mc_read_u8(&ip->payload);
+        skip(&ip->payload, 1);
+        const size_t size = mc_read_u16(&ip->payload);
+        skip(&ip->payload, 5);
+        const bool is_own = mc_read_u8(&ip->payload) == 0;
+        skip(&ip->payload, size > READ_OF_MESSAGE ? size - READ_OF_MESSAGE : 0);
+        seen.traffic = type == HELLO ? seen.traffic : MC_TRAFFIC_CONTROL;
+        seen.floods += type != HELLO && is_own;
+    }
+    return seen;
+}
+
+/* ns-3's own layout, not RFC 4728's: a header of 8 bytes, then the options. The first tells the
+ * kind. */
+static mc_observation
+observe_dsr(ip_packet* ip)
+{
+    enum
+    {
+        DATA = 2,
+        HEADER_SIZE = 8,
+        REQUEST = 1,
+        REPLY = 2,
+        SOURCE_ROUTE = 96,
+        OWN_REQUEST_LENGTH = 10
+    };
+
     skip(&ip->payload, 1);
-    const size_t message_size = mc_read_u16(&ip->payload);
-    const bool lone_hello = type == HELLO && PACKET_HEADER_SIZE + message_size == packet_size;
-    return control(ip, lone_hello ? MC_TRAFFIC_BEACON : MC_TRAFFIC_CONTROL);
+    const bool is_data = mc_read_u8(&ip->payload) == DATA;
+    skip(&ip->payload, 4);
+    const size_t low = mc_read_u8(&ip->payload);
+    const size_t options_size = low + 256 * (size_t)mc_read_u8(&ip->payload);
+    const uint8_t option = mc_read_u8(&ip->payload);
+    const size_t length = mc_read_u8(&ip->payload);
+    const uint8_t segments_left = (uint8_t)mc_read_u16(&ip->payload);
+    if (is_data && option == SOURCE_ROUTE)
+    {
+        skip(&ip->payload, length > 6 ? length - 6 : 0);
+        return (mc_observation){.traffic = MC_TRAFFIC_DATA,
+                                .carries_data = true,
+                                .overhead = HEADER_SIZE + options_size,
+                                .destination = mc_read_u32(&ip->payload),
+                                .in_transit = segments_left > 0};
+    }
+    mc_observation seen = control(ip,
+                                  option == REQUEST ? MC_TRAFFIC_REQUEST
+                                  : option == REPLY ? MC_TRAFFIC_REPLY
+                                                    : MC_TRAFFIC_CONTROL);
+    if (option == REQUEST && length == OWN_REQUEST_LENGTH)
+    {
+        seen.sought = mc_read_u32(&ip->payload);
+        seen.floods = ip->ttl > 1;
+    }
+    return seen;
+}
+
+static mc_observation
+with_need(mc_observation seen, const ip_packet* ip, size_t size)
+{
+    seen.needs_rest = size < ip->length;
+    return seen;
 }
 
 mc_observation
 mc_observe(const uint8_t* bytes, size_t size)
 {
-    const mc_observation data = {.traffic = MC_TRAFFIC_DATA, .carries_data = true};
     ip_packet ip = read_ip(bytes, size);
+    const mc_observation data = {.traffic = MC_TRAFFIC_DATA,
+                                 .carries_data = true,
+                                 .destination = ip.destination};
+    if (ip.protocol == PROTOCOL_DSR && !ip.is_later_fragment)
+    {
+        return with_need(observe_dsr(&ip), &ip, size);
+    }
     const uint16_t source_port = mc_read_u16(&ip.payload);
     const uint16_t port = mc_read_u16(&ip.payload);
     skip(&ip.payload, 4);
@@ -130,7 +206,7 @@ mc_observe(const uint8_t* bytes, size_t size)
     case AODV_PORT:
         return observe_aodv(&ip);
     case OLSR_PORT:
-        return observe_olsr(&ip);
+        return with_need(observe_olsr(&ip), &ip, size);
     case DSDV_PORT:
         return control(&ip, MC_TRAFFIC_CONTROL);
     default:

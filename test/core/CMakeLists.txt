@@ -14,7 +14,7 @@ add_subdirectory(../../model/core core)
 target_compile_options(manetcast-core PRIVATE -Wconversion)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
-file(GLOB model_sources CONFIGURE_DEPENDS ../../model/mobility-file/*.c)
+file(GLOB model_sources CONFIGURE_DEPENDS ../../model/mobility-file/*.c ../../model/fast-link/*.c)
 add_library(test-support STATIC ${support_sources} ${model_sources})
 target_include_directories(test-support PUBLIC support ../../model ../../model/core)
 target_link_libraries(test-support PUBLIC manetcast-core cmocka)
