@@ -152,7 +152,8 @@ FastNetDevice::Send(Ptr<Packet> packet, const Address& dest, uint16_t protocolNu
     Mac48Address::ConvertFrom(dest).CopyTo(queued.address);
     if (packet->GetSize() > m_mtu || !m_channel->Send(m_station, queued))
     {
-        Dropped(packet, AddresseeOf(queued), protocolNumber, false);
+        /* Like WifiMac, this does not tell AODV, which would take it for a broken link. */
+        m_dropTrace(packet, AddresseeOf(queued), false);
         return false;
     }
     packet->Ref();
