@@ -6,10 +6,12 @@
 #include "sim/sim-sessions.h"
 #include "sim/sim-stock.h"
 
+#include "ns3/global-value.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/manetcast-module.h"
 #include "ns3/node-list.h"
 #include "ns3/simulator.h"
+#include "ns3/string.h"
 
 #ifdef MANETCAST_HAVE_NETANIM
 #include "ns3/animation-interface.h"
@@ -222,6 +224,8 @@ Run(const Flags& flags)
 int
 main(int argc, char** argv)
 {
+    /* Events run in the same order under any scheduler; this one allocates nothing for them. */
+    GlobalValue::Bind("SchedulerType", StringValue("ns3::PriorityQueueScheduler"));
     int status = 0;
     try
     {

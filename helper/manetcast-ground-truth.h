@@ -7,6 +7,8 @@
 #include "ns3/mobility-model.h"
 #include "ns3/node-container.h"
 
+#include <map>
+#include <optional>
 #include <vector>
 
 namespace ns3
@@ -41,11 +43,17 @@ class GroundTruth
         uint32_t node;
     };
 
-    void Survey(double range);
+    /** \return whether any node has moved, or been switched, since the last survey */
+    bool Survey(double range);
+
+    std::vector<int> Search(uint32_t source) const;
 
     std::vector<Ptr<MobilityModel>> m_mobility;
     std::vector<Ptr<PowerSwitch>> m_switches;
+    std::vector<std::optional<Vector>> m_positions; //!< of the live nodes
     std::vector<Placed> m_placed;
+    double m_range{0};
+    std::map<uint32_t, std::vector<int>> m_hops; //!< from each source, while nothing changes
 };
 
 } // namespace manetcast

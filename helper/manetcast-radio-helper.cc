@@ -250,6 +250,7 @@ ManetcastRadioHelper::ShareArpCache(const Ipv4InterfaceContainer& interfaces)
     for (auto own = interfaces.Begin(); own != interfaces.End(); ++own)
     {
         InterfaceOf(*own)->SetArpCache(cache);
+        manetcast::RadioTap::Of(InterfaceOf(*own)->GetDevice())->SetAddressesKnown();
     }
     Simulator::ScheduleDestroy(&ArpCache::Dispose, cache);
 }

@@ -24,12 +24,13 @@ class ManetcastRecorder::Watcher : public SimpleRefCount<Watcher>
     /** One recorded node. */
     struct Station
     {
+        uint32_t id;
+        bool isOn;
+        NodeCosts costs;
         Ptr<Node> node;
-        Ptr<PowerSwitch> power;
         std::vector<Ptr<RoutingProtocol>> protocols;
         std::string stock; //!< the stock protocol that it runs, if any
         std::string name;  //!< of its top-level protocol
-        NodeCosts costs;
         SearchTracker searches;
     };
 
@@ -63,6 +64,7 @@ class ManetcastRecorder::Watcher : public SimpleRefCount<Watcher>
     void Heard(uint32_t index, const mc_frame& frame);
     void ExtendTrail(uint32_t index, Packet& packet);
     void Delivered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload, uint32_t);
+    void Switched(uint32_t index, bool wasOn, bool isOn);
     void Happened(uint32_t index, const mc_event& event);
 
     uint64_t GetMark() const
@@ -88,7 +90,8 @@ ManetcastRecorder::Watcher::Watch(Ptr<Node> node)
     const uint32_t index = stations.size();
     Station& station = stations.emplace_back();
     station.node = node;
-    station.power = PowerSwitch::Of(node);
+    station.id = node->GetId();
+    station.isOn = PowerSwitch::Of(node)->IsOn();
     station.protocols = RoutingProtocol::FindAll(node);
     station.stock = FindStockProtocol(node);
     station.name =
@@ -106,6 +109,9 @@ ManetcastRecorder::Watcher::Watch(Ptr<Node> node)
     }
 
     const Ptr<Watcher> self(this);
+    PowerSwitch::Of(node)->TraceConnectWithoutContext(
+        "On",
+        MakeCallback(&Watcher::Switched, self).Bind(index));
     WatchOffers(node, MakeCallback(&Watcher::Offered, self).Bind(index));
     ipv4->TraceConnectWithoutContext("Tx", MakeCallback(&Watcher::Sent, self).Bind(index));
     ipv4->TraceConnectWithoutContext("Rx", MakeCallback(&Watcher::Received, self).Bind(index));
@@ -198,7 +204,7 @@ ManetcastRecorder::Watcher::Offered(uint32_t index,
     std::vector<DeliveryLog::Receiver> receivers(targets.size());
     for (size_t i = 0; i < targets.size(); i++)
     {
-        receivers[i] = {stations[targets[i]].node->GetId(), hops[i]};
+        receivers[i] = {stations[targets[i]].id, hops[i]};
     }
     std::sort(receivers.begin(), receivers.end(), [](const auto& a, const auto& b) {
         return a.node < b.node;
@@ -221,7 +227,7 @@ ManetcastRecorder::Watcher::Sent(uint32_t index,
                                  uint32_t interface)
 {
     Station& station = stations[index];
-    if (interface != 0 && station.power->IsOn())
+    if (interface != 0 && station.isOn)
     {
         const mc_observation observation = Observe(*packet);
         station.costs.NoteSent(observation);
@@ -236,7 +242,7 @@ ManetcastRecorder::Watcher::Received(uint32_t index,
                                      Ptr<Ipv4>,
                                      uint32_t interface)
 {
-    if (interface == 0 || !stations[index].power->IsOn())
+    if (interface == 0 || !stations[index].isOn)
     {
         return;
     }
@@ -267,7 +273,7 @@ ManetcastRecorder::Watcher::ExtendTrail(uint32_t index, Packet& packet)
     {
         if (m_trail.recorder == GetMark())
         {
-            m_trail.path.push_back(stations[index].node->GetId());
+            m_trail.path.push_back(stations[index].id);
         }
         packet.AddPacketTag(m_trail);
     }
@@ -280,7 +286,7 @@ ManetcastRecorder::Watcher::Delivered(uint32_t index,
                                       uint32_t)
 {
     /* An empty trail is a sending member's own copy. */
-    if (!stations[index].power->IsOn() || !payload->PeekPacketTag(m_trail) ||
+    if (!stations[index].isOn || !payload->PeekPacketTag(m_trail) ||
         m_trail.recorder != GetMark() || m_trail.path.empty())
     {
         return;
@@ -296,6 +302,12 @@ ManetcastRecorder::Watcher::Delivered(uint32_t index,
         }
     }
     log.NoteDelivered(Simulator::Now(), m_trail.number, m_trail.path);
+}
+
+void
+ManetcastRecorder::Watcher::Switched(uint32_t index, bool, bool isOn)
+{
+    stations[index].isOn = isOn;
 }
 
 void
@@ -401,7 +413,7 @@ ManetcastRecorder::GetResults() const
         costs.ReadEnergy(station.node);
         all += costs;
         ManetcastRow& row = results.nodes.emplace_back();
-        row.SetCount("node", station.node->GetId());
+        row.SetCount("node", station.id);
         costs.Report(row);
         row.Set("death_s", costs.death);
         for (const auto& protocol : station.protocols)

@@ -37,10 +37,7 @@ TrailTag::Serialize(TagBuffer buffer) const
     buffer.WriteU64(recorder);
     buffer.WriteU64(number);
     buffer.WriteU32(path.size());
-    for (const uint32_t node : path)
-    {
-        buffer.WriteU32(node);
-    }
+    buffer.Write(reinterpret_cast<const uint8_t*>(path.data()), 4 * path.size());
 }
 
 void
@@ -49,10 +46,7 @@ TrailTag::Deserialize(TagBuffer buffer)
     recorder = buffer.ReadU64();
     number = buffer.ReadU64();
     path.resize(buffer.ReadU32());
-    for (uint32_t& node : path)
-    {
-        node = buffer.ReadU32();
-    }
+    buffer.Read(reinterpret_cast<uint8_t*>(path.data()), 4 * path.size());
 }
 
 void

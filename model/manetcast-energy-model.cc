@@ -62,7 +62,7 @@ EnergyModel::Attach(Ptr<NetDevice> device, Ptr<EnergySource> source)
 {
     m_tap = RadioTap::Of(device);
     m_switch = PowerSwitch::Of(device->GetNode());
-    NS_ABORT_MSG_UNLESS(m_tap->WatchActivity(MakeCallback(&EnergyModel::FrameBegan, this)),
+    NS_ABORT_MSG_UNLESS(m_tap->WatchActivity(*this),
                         "manetcast's energy models cannot measure a "
                             << device->GetInstanceTypeId().GetName());
     m_switch->TraceConnectWithoutContext("On", MakeCallback(&EnergyModel::PowerChanged, this));

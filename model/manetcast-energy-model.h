@@ -25,7 +25,7 @@ namespace manetcast
  * a BasicEnergySource is far from empty, frames are only added up, and it takes them at its next
  * update.
  */
-class EnergyModel : public DeviceEnergyModel
+class EnergyModel : public DeviceEnergyModel, private RadioListener
 {
   public:
     static TypeId GetTypeId();
@@ -57,7 +57,7 @@ class EnergyModel : public DeviceEnergyModel
   private:
     double DoGetCurrentA() const override;
     void Start();
-    void FrameBegan(const RadioActivity& activity);
+    void FrameBegan(const RadioActivity& activity) override;
     bool ChargeInBatch(double joules, double& account);
     void MediumBusy(Time duration);
     void PowerChanged(bool wasOn, bool isOn);

@@ -27,7 +27,7 @@ Link::Link(Ptr<Ipv4L3Protocol> ipv4,
     m_route->SetOutputDevice(device);
     m_route->SetGateway(Ipv4Address::GetAny());
     m_tap->WatchFailures(failed);
-    if (m_tap->ReportsFailures() && m_interface->GetArpCache())
+    if (m_tap->ReportsFailures() && m_interface->GetArpCache() && !m_tap->AreAddressesKnown())
     {
         /* A predicted neighbour may never have been heard. If it is not there, ARP is what fails.
          */

@@ -11,6 +11,7 @@
 #include "ns3/wifi-net-device.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace ns3
 {
@@ -101,6 +102,18 @@ RadioTap::SuggestRange(double range)
     m_range = m_range > 0 ? m_range : range;
 }
 
+void
+RadioTap::SetAddressesKnown()
+{
+    m_addressesKnown = true;
+}
+
+bool
+RadioTap::AreAddressesKnown() const
+{
+    return m_addressesKnown;
+}
+
 double
 RadioTap::GetPowerFor(double range) const
 {
@@ -142,9 +155,9 @@ RadioTap::EnablePowerControl()
 }
 
 bool
-RadioTap::WatchActivity(Callback<void, const RadioActivity&> callback)
+RadioTap::WatchActivity(RadioListener& listener)
 {
-    m_activity.ConnectWithoutContext(callback);
+    listener.m_next = std::exchange(m_listeners, &listener);
     return false;
 }
 
@@ -171,7 +184,7 @@ void
 RadioTap::DoDispose()
 {
     m_failed = {};
-    m_activity = {};
+    m_listeners = nullptr;
     m_busy = {};
     Object::DoDispose();
 }

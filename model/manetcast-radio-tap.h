@@ -27,6 +27,21 @@ struct RadioActivity
     mc_traffic traffic;
 };
 
+/** Hears of each frame that a radio sends or locks on to. That is too often for an ns-3 Callback.
+ */
+class RadioListener
+{
+  public:
+    virtual ~RadioListener() = default;
+
+    /** The frame has just begun, or its preamble has just passed. */
+    virtual void FrameBegan(const RadioActivity& activity) = 0;
+
+  private:
+    friend class RadioTap;
+    RadioListener* m_next{nullptr};
+};
+
 /** Signal and noise in dBm; NaN where the radio does not say. */
 struct SignalAndNoise
 {
@@ -55,6 +70,12 @@ class RadioTap : public Object
     /** Takes this as the range, unless the Range attribute is set. */
     void SuggestRange(double range);
 
+    /** Says that the device's ARP cache already holds every neighbour that it can have. */
+    void SetAddressesKnown();
+
+    /** \return whether that was said */
+    bool AreAddressesKnown() const;
+
     /** \return the share of the full power that carries a frame this far */
     double GetPowerFor(double range) const;
 
@@ -74,10 +95,10 @@ class RadioTap : public Object
     virtual void EnablePowerControl();
 
     /**
-     * \param callback hears of each frame sent or locked on to
+     * \param listener must last as long as the device, and listen to no other
      * \return false if this device cannot tell
      */
-    virtual bool WatchActivity(Callback<void, const RadioActivity&> callback);
+    virtual bool WatchActivity(RadioListener& listener);
 
     /** \param callback hears for how long the medium will be busy, each time that changes */
     virtual void WatchBusyMedium(Callback<void, Time> callback);
@@ -88,13 +109,23 @@ class RadioTap : public Object
   protected:
     void DoDispose() override;
 
+    /** Tells the listeners. */
+    void NoteActivity(const RadioActivity& activity) const
+    {
+        for (RadioListener* listener = m_listeners; listener; listener = listener->m_next)
+        {
+            listener->FrameBegan(activity);
+        }
+    }
+
     TracedCallback<Ptr<const Packet>> m_failed;
-    TracedCallback<const RadioActivity&> m_activity;
+    RadioListener* m_listeners{nullptr};
     TracedCallback<Time> m_busy;
     SignalAndNoise m_lastSignal;
     bool m_silenced{false};
 
   private:
+    bool m_addressesKnown{false};
     double m_range;
     double m_lossExponent;
     double m_crossover;

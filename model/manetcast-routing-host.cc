@@ -34,7 +34,8 @@ RoutingProtocol::Receive(ReceivedFrame& received)
     mc_frame& frame = received.frame;
     NS_LOG_DEBUG(Ipv4Address(m_runningOn.address)
                  << " hears " << NameOf(frame) << " from " << Ipv4Address(frame.from));
-    const SignalAndNoise heard = m_link->GetTap()->GetLastSignal();
+    const SignalAndNoise heard =
+        m_usesSignal ? m_link->GetTap()->GetLastSignal() : SignalAndNoise();
     frame.signal_dbm = heard.signal;
     frame.noise_dbm = heard.noise;
     m_rxTrace(frame);

@@ -145,21 +145,24 @@ RoutingProtocol::RouteInput(Ptr<const Packet> p,
         m_deliver = lcb;
         m_error = ecb;
     }
-    const Ipv4Address destination = header.GetDestination();
-    const uint32_t interface = m_ipv4->GetInterfaceForDevice(idev);
-    if (m_switch && !m_switch->IsOn())
+    if (!m_core && m_switch && !m_switch->IsOn())
     {
         /* The radio finishes the frame during which the node went off. */
         return false;
     }
     ReceivedFrame received;
-    if (m_link && interface == m_link->GetIndex() && header.GetTtl() == 1 &&
-        received.Unpack(header, *p) && !IsForDelegate(received))
+    if (PeekPointer(idev) == m_device && header.GetTtl() == 1 && received.Unpack(header, *p) &&
+        !IsForDelegate(received))
     {
-        m_link->Learn(header.GetSource(), m_lastSender);
+        if (m_learnsAddresses)
+        {
+            m_link->Learn(header.GetSource(), m_lastSender);
+        }
         Receive(received);
         return true;
     }
+    const Ipv4Address destination = header.GetDestination();
+    const uint32_t interface = m_ipv4->GetInterfaceForDevice(idev);
     if (Routes(destination))
     {
         /* On the loopback device, another node's packet is only a relay's announcement. */

@@ -174,6 +174,16 @@ RoutingProtocol::FindLink()
                               MakeCallback(&RoutingProtocol::SendFailed, this),
                               MakeCallback(&RoutingProtocol::Overheard, this));
         m_link->GetTap()->SuggestRange(GetParameter(mc_param_index(GetProtocol(), "Range")));
+        m_device = PeekPointer(m_link->GetInterface()->GetDevice());
+        m_usesSignal = mc_protocol_describe(GetProtocol())->uses_signal;
+        m_learnsAddresses = !m_link->GetTap()->AreAddressesKnown();
+        if (!m_learnsAddresses)
+        {
+            /* This can run inside the node's loop over its handlers. */
+            Simulator::ScheduleNow(&Node::UnregisterProtocolHandler,
+                                   m_ipv4->GetObject<Node>(),
+                                   MakeCallback(&RoutingProtocol::NoteSender, this));
+        }
     }
 }
 

@@ -153,6 +153,10 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
     Ptr<Ipv4L3Protocol> m_ipv4;
     Ptr<PowerSwitch> m_switch; //!< null until the node is initialised
     Ptr<Link> m_link;
+    const NetDevice* m_device{
+        nullptr}; //!< the link's; this and the next two spare each frame a look-up
+    bool m_learnsAddresses{true};
+    bool m_usesSignal{false};
     std::unique_ptr<CoreNode> m_core; //!< null while stopped
     mc_link m_runningOn{};
     std::set<Ipv4Address> m_groups;

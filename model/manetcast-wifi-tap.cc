@@ -258,9 +258,9 @@ WifiTap::EnablePowerControl()
 }
 
 bool
-WifiTap::WatchActivity(Callback<void, const RadioActivity&> callback)
+WifiTap::WatchActivity(RadioListener& listener)
 {
-    if (m_activity.IsEmpty())
+    if (!m_listeners)
     {
         EnablePowerControl();
         m_phy->TraceConnectWithoutContext("PhyRxBegin",
@@ -268,7 +268,7 @@ WifiTap::WatchActivity(Callback<void, const RadioActivity&> callback)
         m_phy->TraceConnectWithoutContext("PhyRxPayloadBegin",
                                           MakeCallback(&WifiTap::PayloadBegan, this));
     }
-    RadioTap::WatchActivity(callback);
+    RadioTap::WatchActivity(listener);
     return true;
 }
 
@@ -327,12 +327,12 @@ WifiTap::SendBegan(WifiConstPsduMap psdus, WifiTxVector txVector, double)
         SetPower(start + RatioToDb(activity.power), end + RatioToDb(activity.power));
         Simulator::ScheduleNow(&WifiTap::SetPower, this, start, end);
     }
-    if (!m_silenced && !m_activity.IsEmpty())
+    if (!m_silenced && m_listeners)
     {
         activity.sending = true;
         activity.airtime = activity.remaining =
             WifiPhy::CalculateTxDuration(psdus, txVector, m_phy->GetPhyBand());
-        m_activity(activity);
+        NoteActivity(activity);
     }
 }
 
@@ -360,7 +360,7 @@ WifiTap::PayloadBegan(WifiTxVector txVector, Time remaining)
     if (!m_silenced)
     {
         const Time airtime = remaining + WifiPhy::CalculatePhyPreambleAndHeaderDuration(txVector);
-        m_activity({false, airtime, remaining, m_heardBytes, 0, 0, m_heardTraffic});
+        NoteActivity({false, airtime, remaining, m_heardBytes, 0, 0, m_heardTraffic});
     }
 }
 

@@ -32,7 +32,7 @@ class WifiTap : public RadioTap
     void WatchFailures(Callback<void, Ptr<const Packet>> callback) override;
     void WatchSignal() override;
     void EnablePowerControl() override;
-    bool WatchActivity(Callback<void, const RadioActivity&> callback) override;
+    bool WatchActivity(RadioListener& listener) override;
     void WatchBusyMedium(Callback<void, Time> callback) override;
     void SetSilenced(bool silenced) override;
 

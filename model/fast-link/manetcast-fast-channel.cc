@@ -157,7 +157,7 @@ FastChannel::Start()
             const RadioActivity activity = FastNetDevice::Describe(*frame, false);
             for (size_t i = 0; i < count; i++)
             {
-                device(self, stations[i])->m_tap->NoteActivity(activity);
+                static_cast<FastChannel*>(self)->m_taps[stations[i]]->NoteActivity(activity);
             }
         };
     host.busy = [](void* self, uint32_t station, int64_t until) {
@@ -188,6 +188,7 @@ FastChannel::Start()
     for (uint32_t station = 0; station < m_devices.size(); station++)
     {
         Ptr<Node> node = m_devices[station]->GetNode();
+        m_taps.push_back(PeekPointer(m_devices[station]->m_tap));
         m_mobility.push_back(node->GetObject<MobilityModel>());
         NS_ABORT_MSG_UNLESS(m_mobility.back(),
                             "node " << node->GetId() << " has a radio but no mobility model");

@@ -20,6 +20,7 @@ namespace manetcast
 {
 
 class FastNetDevice;
+class FastTap;
 
 /**
  * \ingroup manetcast
@@ -76,6 +77,7 @@ class FastChannel : public Channel
     Ptr<UniformRandomVariable> m_random;
 
     std::vector<Ptr<FastNetDevice>> m_devices;
+    std::vector<FastTap*> m_taps;
     std::vector<Ptr<MobilityModel>> m_mobility;
     std::vector<unsigned> m_flags;
     std::map<Mac48Address, uint32_t> m_stations;

@@ -49,13 +49,13 @@ FastTap::ReportsFailures() const
 void
 FastTap::WatchSignal()
 {
-    m_watchesSignal = true;
+    GetObject<FastNetDevice>()->m_watchesSignal = true;
 }
 
 bool
-FastTap::WatchActivity(Callback<void, const RadioActivity&> callback)
+FastTap::WatchActivity(RadioListener& listener)
 {
-    RadioTap::WatchActivity(callback);
+    RadioTap::WatchActivity(listener);
     return true;
 }
 
@@ -204,13 +204,13 @@ FastNetDevice::Received(const mc_dcf_frame& frame,
                  frame.packet.protocol,
                  sender.m_address,
                  AddresseeOf(frame.packet)};
-    if (m_tap->m_watchesSignal)
+    if (m_watchesSignal)
     {
         m_tap->m_lastSignal = ToDbm(signal, noise);
     }
 
     /* A node takes packets only in an event of its own context. */
-    Simulator::ScheduleWithContext(m_node->GetId(), Time(0), GetPointer(m_handUp));
+    Simulator::ScheduleWithContext(m_nodeId, Time(0), GetPointer(m_handUp));
 }
 
 void
@@ -239,7 +239,7 @@ FastNetDevice::Finished(const mc_dcf_packet& packet, mc_dcf_outcome outcome)
     const Ptr<const Packet> payload(static_cast<const Packet*>(packet.payload), false);
     if (outcome == MC_DCF_UNANSWERED || outcome == MC_DCF_EXPIRED)
     {
-        Simulator::ScheduleWithContext(m_node->GetId(),
+        Simulator::ScheduleWithContext(m_nodeId,
                                        Time(0),
                                        &FastNetDevice::Dropped,
                                        this,
@@ -306,7 +306,7 @@ bool FastNetDevice::IsPointToPoint() const { return false; }
 bool FastNetDevice::SendFrom(Ptr<Packet>, const Address&, const Address&, uint16_t) { return false; }
 bool FastNetDevice::SupportsSendFrom() const { return false; }
 Ptr<Node> FastNetDevice::GetNode() const { return m_node; }
-void FastNetDevice::SetNode(Ptr<Node> node) { m_node = node; }
+void FastNetDevice::SetNode(Ptr<Node> node) { m_node = node; m_nodeId = node->GetId(); }
 bool FastNetDevice::NeedsArp() const { return true; }
 void FastNetDevice::SetReceiveCallback(ReceiveCallback callback) { m_receive = callback; }
 

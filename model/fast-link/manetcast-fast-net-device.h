@@ -21,7 +21,7 @@ class FastTap : public RadioTap
 
     bool ReportsFailures() const override;
     void WatchSignal() override;
-    bool WatchActivity(Callback<void, const RadioActivity&> callback) override;
+    bool WatchActivity(RadioListener& listener) override;
     void WatchBusyMedium(Callback<void, Time> callback) override;
     void SetSilenced(bool silenced) override;
 
@@ -29,17 +29,10 @@ class FastTap : public RadioTap
     friend class FastChannel;
     friend class FastNetDevice;
 
-    void NoteActivity(const RadioActivity& activity)
-    {
-        m_activity(activity);
-    }
-
     void NoteBusy(Time duration)
     {
         m_busy(duration);
     }
-
-    bool m_watchesSignal{false};
 };
 
 /**
@@ -124,6 +117,8 @@ class FastNetDevice : public NetDevice
     Ptr<Node> m_node;
     Ptr<FastChannel> m_channel;
     Ptr<FastTap> m_tap;
+    uint32_t m_nodeId{0};
+    bool m_watchesSignal{false};
     uint32_t m_station{0};
     uint32_t m_ifIndex{0};
     uint16_t m_mtu;

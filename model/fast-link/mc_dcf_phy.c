@@ -13,20 +13,27 @@
 #define TOLERANCE (1 - 1e-10)
 
 static double
-gain(const mc_dcf_config* config, double distance_squared)
+larger(double a, double b)
 {
-    const double near = distance_squared > 0.01 ? distance_squared : 0.01;
-    const double beyond = near / (config->crossover * config->crossover);
-    return 1 / (beyond > 1 ? near * beyond : near);
+    return a > b ? a : b;
+}
+
+/* The path loss, but for a constant factor. Below 10 cm it stays as it is there. */
+static double
+loss(double distance_squared, double crossover_squared)
+{
+    const double near = larger(distance_squared, 0.01);
+    return near * larger(near, crossover_squared);
 }
 
 void
 mc_dcf_phy_init(mc_dcf* dcf)
 {
     const mc_dcf_config* config = &dcf->config;
-    dcf->gain_at_range = gain(config, config->range * config->range);
-    dcf->sense_level =
-        gain(config, config->sense_range * config->sense_range) / dcf->gain_at_range * TOLERANCE;
+    const double crossover_squared = config->crossover * config->crossover;
+    dcf->loss_at_range = loss(config->range * config->range, crossover_squared);
+    dcf->loss_at_sense_range =
+        loss(config->sense_range * config->sense_range, crossover_squared) / TOLERANCE;
 }
 
 static void
@@ -76,6 +83,38 @@ make_busy(mc_dcf_radio* radio, int64_t now, int64_t until)
     radio->defer_until = mc_dcf_later(radio->defer_until, until);
 }
 
+/* Fills the sender's lists with the stations that sense its frame, and the loss to each. */
+static uint32_t
+list_those_sensing(mc_dcf* dcf, uint32_t sender)
+{
+    mc_dcf_station* station = &dcf->stations[sender];
+    const mc_dcf_nearby* nearby = mc_dcf_space_nearby(&dcf->space, sender, dcf->now);
+    if (nearby->count > station->listener_capacity)
+    {
+        station->listener_capacity = nearby->capacity;
+        station->listeners =
+            mc_dcf_allocate(station->listeners, nearby->capacity, sizeof(uint32_t));
+        station->levels = mc_dcf_allocate(station->levels, nearby->capacity, sizeof(double));
+    }
+    double origin[3];
+    mc_dcf_locate(&dcf->space.courses[sender], dcf->now, origin);
+    const double crossover_squared = dcf->config.crossover * dcf->config.crossover;
+    const double limit = station->frame.power * dcf->loss_at_sense_range;
+
+    /* No branch here depends on the distance: a processor would guess it wrongly too often. */
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < nearby->count; i++)
+    {
+        double position[3];
+        mc_dcf_locate(&dcf->space.courses[nearby->stations[i]], dcf->now, position);
+        const double lost = loss(mc_dcf_distance_squared(origin, position), crossover_squared);
+        station->listeners[count] = nearby->stations[i];
+        station->levels[count] = lost;
+        count += lost <= limit;
+    }
+    return count;
+}
+
 void
 mc_dcf_phy_radiate(mc_dcf* dcf, uint32_t sender)
 {
@@ -92,39 +131,25 @@ mc_dcf_phy_radiate(mc_dcf* dcf, uint32_t sender)
         return;
     }
 
-    const mc_dcf_nearby* nearby = mc_dcf_space_nearby(&dcf->space, sender, now);
-    if (nearby->count > station->listener_capacity)
+    const uint32_t count = list_those_sensing(dcf, sender);
+    const double strength = station->frame.power * dcf->loss_at_range;
+    uint32_t listener_count = 0;
+    for (uint32_t i = 0; i < count; i++)
     {
-        station->listener_capacity = nearby->capacity;
-        station->listeners =
-            mc_dcf_allocate(station->listeners, nearby->capacity, sizeof(uint32_t));
-        station->levels = mc_dcf_allocate(station->levels, nearby->capacity, sizeof(double));
-    }
-    double origin[3];
-    mc_dcf_locate(&dcf->space.courses[sender], now, origin);
-    const double strength = station->frame.power / dcf->gain_at_range;
-    for (uint32_t i = 0; i < nearby->count; i++)
-    {
-        const uint32_t other = nearby->stations[i];
-        double position[3];
-        mc_dcf_locate(&dcf->space.courses[other], now, position);
-        const double level =
-            strength * gain(&dcf->config, mc_dcf_distance_squared(origin, position));
-        if (level < dcf->sense_level)
-        {
-            continue;
-        }
+        const uint32_t other = station->listeners[i];
+        const double level = strength / station->levels[i];
         mc_dcf_radio* radio = &dcf->radios[other];
         add_signal(radio, (mc_dcf_signal){level, now, end});
         make_busy(radio, now, end);
-        station->listeners[station->listener_count] = other;
-        station->levels[station->listener_count] = level;
-        station->listener_count += level >= TOLERANCE;
+        station->listeners[listener_count] = other;
+        station->levels[listener_count] = level;
+        listener_count += level >= TOLERANCE;
         if (radio->flags & MC_DCF_TELLS_BUSY)
         {
             dcf->host.busy(dcf->host.context, other, radio->busy_until);
         }
     }
+    station->listener_count = listener_count;
 }
 
 /* Noise and every signal but the wanted one, at one instant. */

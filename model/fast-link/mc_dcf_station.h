@@ -106,8 +106,8 @@ struct mc_dcf
     mc_dcf_timers timers;
     uint32_t* beginning; /**< the stations whose frames begin at this instant */
     uint64_t last_sequence;
-    double gain_at_range;
-    double sense_level;
+    double loss_at_range;
+    double loss_at_sense_range;
 };
 
 static inline int64_t

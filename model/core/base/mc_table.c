@@ -14,7 +14,7 @@ lower_bound(const mc_table* table, uint64_t key)
     while (low < high)
     {
         const size_t middle = low + (high - low) / 2;
-        if (table->entries[middle]->key < key)
+        if (table->slots[middle].key < key)
         {
             low = middle + 1;
         }
@@ -39,12 +39,12 @@ free_entry(mc_node* node, const mc_table* table, mc_entry* entry)
 static void
 evict_first_to_expire(mc_node* node, mc_table* table)
 {
-    mc_entry* victim = table->entries[0];
+    mc_entry* victim = table->slots[0].entry;
     for (size_t i = 1; i < table->count; i++)
     {
-        if (table->entries[i]->expires < victim->expires)
+        if (table->slots[i].entry->expires < victim->expires)
         {
-            victim = table->entries[i];
+            victim = table->slots[i].entry;
         }
     }
     mc_table_remove(node, victim);
@@ -59,13 +59,12 @@ insert(mc_node* node, mc_table* table, uint64_t key)
     {
         evict_first_to_expire(node, table);
     }
-    mc_entry** entries =
-        mc_grow(node, table->entries, table->count, &table->capacity, sizeof(mc_entry*));
-    if (!entries)
+    mc_slot* slots = mc_grow(node, table->slots, table->count, &table->capacity, sizeof *slots);
+    if (!slots)
     {
         return NULL;
     }
-    table->entries = entries;
+    table->slots = slots;
     mc_entry* entry = mc_allocate(node, table->kind->entry_size);
     if (!entry)
     {
@@ -73,8 +72,8 @@ insert(mc_node* node, mc_table* table, uint64_t key)
     }
     *entry = (mc_entry){key, node->now};
     const size_t at = lower_bound(table, key);
-    memmove(entries + at + 1, entries + at, (table->count - at) * sizeof(mc_entry*));
-    entries[at] = entry;
+    memmove(slots + at + 1, slots + at, (table->count - at) * sizeof *slots);
+    slots[at] = (mc_slot){key, entry};
     table->count++;
     return entry;
 }
@@ -83,8 +82,9 @@ void*
 mc_table_find(const mc_node* node, const mc_table* table, uint64_t key)
 {
     const size_t at = lower_bound(table, key);
-    mc_entry* entry = at < table->count ? table->entries[at] : NULL;
-    return entry && entry->key == key && entry->expires > node->now ? entry : NULL;
+    mc_entry* entry =
+        at < table->count && table->slots[at].key == key ? table->slots[at].entry : NULL;
+    return entry && entry->expires > node->now ? entry : NULL;
 }
 
 void*
@@ -127,10 +127,10 @@ mc_table_sweep(mc_node* node, mc_table* table)
     size_t kept = 0;
     for (size_t i = 0; i < table->count; i++)
     {
-        mc_entry* entry = table->entries[i];
+        mc_entry* entry = table->slots[i].entry;
         if (entry->expires > node->now)
         {
-            table->entries[kept++] = entry;
+            table->slots[kept++] = table->slots[i];
         }
         else
         {
@@ -145,9 +145,9 @@ mc_table_clear(mc_node* node, mc_table* table)
 {
     for (size_t i = 0; i < table->count; i++)
     {
-        free_entry(node, table, table->entries[i]);
+        free_entry(node, table, table->slots[i].entry);
     }
-    mc_free(node, table->entries);
+    mc_free(node, table->slots);
     *table = (mc_table){0};
 }
 
@@ -156,7 +156,7 @@ mc_table_next(const mc_node* node, const mc_table* table, size_t* position)
 {
     while (*position < table->count)
     {
-        mc_entry* entry = table->entries[(*position)++];
+        mc_entry* entry = table->slots[(*position)++].entry;
         if (entry->expires > node->now)
         {
             return entry;

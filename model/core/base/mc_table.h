@@ -21,11 +21,18 @@ typedef struct mc_table_kind
     void (*release)(mc_node* node, void* entry); /**< frees what an entry owns; may be NULL */
 } mc_table_kind;
 
+/** Repeats the key, so that a search touches only the entry that it finds. */
+typedef struct mc_slot
+{
+    uint64_t key;
+    mc_entry* entry;
+} mc_slot;
+
 /** All zeros is an empty table. */
 typedef struct mc_table
 {
     const mc_table_kind* kind;
-    mc_entry** entries;
+    mc_slot* slots;
     size_t count;
     size_t capacity;
 } mc_table;
