@@ -100,14 +100,36 @@ DeliveryLog::NoteDelivered(Time now, uint64_t number, const std::vector<uint32_t
     tally.delaySeconds += static_cast<double>(delay) / 1e9;
     m_delays[RoundToFourDigits(delay)]++;
     m_payloadBytes += packet.payloadBytes;
-
-    for (size_t i = 0; i < path.size() && packet.session.second.IsMulticast(); i++)
+    if (packet.session.second.IsMulticast())
     {
-        const std::pair link(i > 0 ? path[i - 1] : packet.session.first, path[i]);
-        const auto place = std::lower_bound(packet.links.begin(), packet.links.end(), link);
-        if (place == packet.links.end() || *place != link)
+        AddLinks(packet, path);
+    }
+}
+
+/* Going back from the receiver, this can stop where the path joins one that was noted before. */
+void
+DeliveryLog::AddLinks(Packet& packet, const std::vector<uint32_t>& path)
+{
+    std::vector<uint64_t> ways(path.size());
+    uint64_t way = 0;
+    for (size_t i = 0; i < path.size(); i++)
+    {
+        way = (way ^ way >> 32 ^ (path[i] + UINT64_C(1))) * UINT64_C(0x9e3779b97f4a7c15);
+        ways[i] = way;
+    }
+    for (size_t i = path.size(); i-- > 0;)
+    {
+        const uint64_t ends = uint64_t{i > 0 ? path[i - 1] : packet.session.first} << 32 | path[i];
+        const auto place = std::partition_point(packet.links.begin(),
+                                                packet.links.end(),
+                                                [&](const Link& link) { return link.ends < ends; });
+        if (place == packet.links.end() || place->ends != ends)
         {
-            packet.links.insert(place, link);
+            packet.links.insert(place, {ends, ways[i]});
+        }
+        else if (place->way == ways[i])
+        {
+            break;
         }
     }
 }
@@ -178,7 +200,8 @@ double
 DeliveryLog::GetDelayPercentile(double percent, uint64_t delivered) const
 {
     uint64_t count = 0;
-    for (const auto& [nanoseconds, times] : m_delays)
+    for (const auto& [nanoseconds, times] :
+         std::map<int64_t, uint64_t>(m_delays.begin(), m_delays.end()))
     {
         count += times;
         if (100 * Real(count) >= percent * Real(delivered))

@@ -11,6 +11,7 @@
 #include <deque>
 #include <map>
 #include <set>
+#include <unordered_map>
 
 namespace ns3
 {
@@ -72,6 +73,13 @@ class DeliveryLog
   private:
     using SessionKey = std::pair<uint32_t, Ipv4Address>;
 
+    /** A link that a packet crossed on its way to some receiver. */
+    struct Link
+    {
+        uint64_t ends;
+        uint64_t way; //!< a hash of the path up to here, of the first copy noted
+    };
+
     struct Packet
     {
         SessionKey session;
@@ -79,7 +87,7 @@ class DeliveryLog
         Time sentAt;
         Time span; //!< the part of the session that it stands for: until the next packet
         std::vector<Receiver> receivers;
-        std::vector<std::pair<uint32_t, uint32_t>> links;
+        std::vector<Link> links; //!< in order of their ends
     };
 
     struct Tally
@@ -115,6 +123,7 @@ class DeliveryLog
         uint64_t retired{0};
     };
 
+    static void AddLinks(Packet& packet, const std::vector<uint32_t>& path);
     void RetireOldest();
     double GetDelayPercentile(double percent, uint64_t delivered) const;
 
@@ -122,7 +131,7 @@ class DeliveryLog
     std::deque<Packet> m_packets;
     uint64_t m_retired{0};
     std::map<SessionKey, Session> m_sessions;
-    std::map<int64_t, uint64_t> m_delays; //!< nanoseconds to four digits, and how often
+    std::unordered_map<int64_t, uint64_t> m_delays; //!< nanoseconds to four digits, and how often
     uint64_t m_payloadBytes{0};
     uint64_t m_unexpected{0};
     uint64_t m_late{0};

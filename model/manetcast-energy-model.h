@@ -71,18 +71,19 @@ class EnergyModel : public DeviceEnergyModel, private RadioListener
     void Book();
     double GetBackgroundPower() const;
 
+    /* What a batched frame touches comes first, to share cache lines. */
+    double m_batchRoom{0}; //!< joules that may still be batched
+    double m_owed{0};      //!< booked, but not yet taken from the source
+    double m_idlePower;
+    TracedValue<double> m_total{0};
+    std::array<std::array<double, 2>, MC_TRAFFIC_COUNT> m_accounts{};
+    double m_batchFloor{INFINITY}; //!< joules below which nothing is batched
+    Time m_owedSince;              //!< the source's last update
+
     Ptr<EnergySource> m_source;
     Ptr<RadioTap> m_tap;
     Ptr<PowerSwitch> m_switch;
-    double m_idlePower;
     double m_busyPower;
-
-    double m_batchFloor{
-        INFINITY};         //!< joules that must stay in the source; none may be batched by default
-    double m_batchRoom{0}; //!< joules that may still be batched
-    double m_owed{0};      //!< booked, but not yet taken from the source
-    Time m_owedSince;      //!< the source's last update
-
     double m_framePower{0};
     Time m_frameEnd;
     Time m_busyEnd;
@@ -91,11 +92,9 @@ class EnergyModel : public DeviceEnergyModel, private RadioListener
     EventId m_nextChange;
 
     double m_power{0}; //!< watts drawn since m_bookedAt
+    Time m_bookedAt;
     double m_idleAccount{0};
     double* m_account{&m_idleAccount}; //!< where they are booked
-    Time m_bookedAt;
-    std::array<std::array<double, 2>, MC_TRAFFIC_COUNT> m_accounts{};
-    TracedValue<double> m_total{0};
 };
 
 /** Energy as power times airtime, as in the LPBR papers. */
