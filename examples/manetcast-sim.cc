@@ -37,6 +37,7 @@ InstallRadios(const Flags& flags, const NodeContainer& nodes, ManetcastRow& para
     const std::string propagation = flags.GetChoice("propagation", {"two-ray", "free-space"});
     const std::string link = flags.GetChoice("link", {"wifi", "fast"});
     parameters.Set("link", link);
+    CheckOverridesSuitLink(flags.GetOverrides(), link);
     parameters.Set("range", range);
     parameters.Set("propagation", propagation);
     parameters.Set("bitErrorRate", bitErrorRate);

@@ -288,21 +288,22 @@ Fill(Suite& suite)
 {
     for (const Tariff& tariff : TARIFFS)
     {
-        suite.Add("a broadcast, " + tariff.model, [&] { OneBroadcast(tariff); });
-        suite.Add("an exchange, " + tariff.model, [&] { OneExchange(tariff); });
-        suite.Add("reduced power, " + tariff.model, [&] { ReducedPower(tariff); });
+        suite.AddPerLink("a broadcast, " + tariff.model, [&] { OneBroadcast(tariff); });
+        suite.AddPerLink("an exchange, " + tariff.model, [&] { OneExchange(tariff); });
+        suite.AddPerLink("reduced power, " + tariff.model, [&] { ReducedPower(tariff); });
     }
-    suite.Add("busy power", [] { ExpectBackground("BusyPower", 0, 0.5 * DATA_SECONDS); });
-    suite.Add("idle power",
-              [] { ExpectBackground("IdlePower", 0.5 * (0.02 - DATA_SECONDS), 0.5 * 0.02); });
-    suite.Add("the split adds up", SplitAddsUp);
-    suite.Add("empty in mid-send", DiesInMidSend);
-    suite.Add("empty in mid-receive", [] { DiesInMidReceive(GROUP, 2684e-6); });
-    suite.Add("empty in mid-receive of a plain broadcast",
-              [] { DiesInMidReceive(Ipv4Address::GetBroadcast(), 2496e-6); });
-    suite.Add("a relay runs out", RelayRunsOut);
-    suite.Add("a user's source, and recharge", OwnSourceAndRecharge);
-    suite.Add("a frame finished on harvested power", HarvesterCarriesAFrame);
+    suite.AddPerLink("busy power", [] { ExpectBackground("BusyPower", 0, 0.5 * DATA_SECONDS); });
+    suite.AddPerLink("idle power", [] {
+        ExpectBackground("IdlePower", 0.5 * (0.02 - DATA_SECONDS), 0.5 * 0.02);
+    });
+    suite.AddPerLink("the split adds up", SplitAddsUp);
+    suite.AddPerLink("empty in mid-send", DiesInMidSend);
+    suite.AddPerLink("empty in mid-receive", [] { DiesInMidReceive(GROUP, 2684e-6); });
+    suite.AddPerLink("empty in mid-receive of a plain broadcast",
+                     [] { DiesInMidReceive(Ipv4Address::GetBroadcast(), 2496e-6); });
+    suite.AddPerLink("a relay runs out", RelayRunsOut);
+    suite.AddPerLink("a user's source, and recharge", OwnSourceAndRecharge);
+    suite.AddPerLink("a frame finished on harvested power", HarvesterCarriesAFrame);
 }
 
 Suite g_suite("manetcast-energy", Fill);

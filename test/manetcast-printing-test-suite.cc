@@ -75,8 +75,8 @@ PrintingAndChecksums(const std::string& protocol, Ipv4Address destination)
 void
 Fill(Suite& suite)
 {
-    suite.Add("multicast", [] { PrintingAndChecksums("r-mlpbr", GROUP); });
-    suite.Add("unicast", [] { PrintingAndChecksums("lpbr", "10.0.0.3"); });
+    suite.AddPerLink("multicast", [] { PrintingAndChecksums("r-mlpbr", GROUP); });
+    suite.AddPerLink("unicast", [] { PrintingAndChecksums("lpbr", "10.0.0.3"); });
 }
 
 Suite g_suite("manetcast-printing", Fill);

@@ -28,6 +28,8 @@ namespace test
 namespace
 {
 
+bool g_onFastLink = false;
+
 class FunctionCase : public TestCase
 {
   public:
@@ -103,6 +105,17 @@ Suite::Add(const std::string& name, std::function<void()> body)
 }
 
 void
+Suite::AddPerLink(const std::string& name, std::function<void()> body)
+{
+    Add(name + ", Wi-Fi", body);
+    Add(name + ", fast link", [body] {
+        g_onFastLink = true;
+        body();
+        g_onFastLink = false;
+    });
+}
+
+void
 Suite::AddPerMulticastProtocol(const std::string& name,
                                std::function<void(const std::string&)> body)
 {
@@ -114,6 +127,14 @@ Suite::AddPerMulticastProtocol(const std::string& name,
             Add(name + ", " + info->name, [=] { body(info->name); });
         }
     }
+}
+
+ManetcastRadioHelper
+FastRadio()
+{
+    ManetcastRadioHelper radio;
+    radio.SetLink(ManetcastRadioHelper::FAST);
+    return radio;
 }
 
 Layout
@@ -174,8 +195,12 @@ Network::UseSimpleLink()
 }
 
 Network&
-Network::UseRadio(const ManetcastRadioHelper& radio)
+Network::UseRadio(ManetcastRadioHelper radio)
 {
+    if (g_onFastLink)
+    {
+        radio.SetLink(ManetcastRadioHelper::FAST);
+    }
     devices = radio.Install(nodes);
     ManetcastRadioHelper::AssignStreams(devices, 1000);
     return *this;

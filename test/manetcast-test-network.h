@@ -50,6 +50,9 @@ class Suite : public TestSuite
     /** Adds one case. */
     void Add(const std::string& name, std::function<void()> body);
 
+    /** Adds a case for each of the two links; Network::UseRadio() installs that one. */
+    void AddPerLink(const std::string& name, std::function<void()> body);
+
     /** Adds a case for each multicast protocol in the registry. */
     void AddPerMulticastProtocol(const std::string& name,
                                  std::function<void(const std::string&)> body);
@@ -64,6 +67,9 @@ Trace(Ptr<Object> object, const std::string& source, Function function)
 }
 
 using Layout = std::vector<Vector>;
+
+/** \return the papers' radio on the fast link */
+ManetcastRadioHelper FastRadio();
 
 /** \return nodes 200 m apart in a line */
 Layout Chain(uint32_t count);
@@ -90,7 +96,7 @@ class Network
     Network& UseSimpleLink();
 
     /** Gives the nodes the papers' radio. */
-    Network& UseRadio(const ManetcastRadioHelper& radio = ManetcastRadioHelper());
+    Network& UseRadio(ManetcastRadioHelper radio = ManetcastRadioHelper());
 
     /** Installs IP, a UDP PacketSink on each node, and the recorder. */
     void Route(const Ipv4RoutingHelper& routing);

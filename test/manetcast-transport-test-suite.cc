@@ -99,11 +99,12 @@ ExpectFlowMonitorAgrees(const ManetcastHelper& routing)
 void
 Fill(Suite& suite)
 {
-    suite.Add("TCP survives a break", TcpSurvivesBreak);
-    suite.Add("3000 bytes by lpbr", [] { ExpectLargeDatagrams("lpbr", "10.0.0.4"); });
-    suite.Add("3000 bytes by r-mlpbr", [] { ExpectLargeDatagrams("r-mlpbr", GROUP); });
-    suite.Add("FlowMonitor on lpbr", [] { ExpectFlowMonitorAgrees(ManetcastHelper("lpbr")); });
-    suite.Add("FlowMonitor on lpbr under flood", [] {
+    suite.AddPerLink("TCP survives a break", TcpSurvivesBreak);
+    suite.AddPerLink("3000 bytes by lpbr", [] { ExpectLargeDatagrams("lpbr", "10.0.0.4"); });
+    suite.AddPerLink("3000 bytes by r-mlpbr", [] { ExpectLargeDatagrams("r-mlpbr", GROUP); });
+    suite.AddPerLink("FlowMonitor on lpbr",
+                     [] { ExpectFlowMonitorAgrees(ManetcastHelper("lpbr")); });
+    suite.AddPerLink("FlowMonitor on lpbr under flood", [] {
         ManetcastHelper routing("flood");
         routing.SetUnicastRouting(ManetcastHelper("lpbr"));
         ExpectFlowMonitorAgrees(routing);

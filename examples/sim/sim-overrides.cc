@@ -211,5 +211,26 @@ CheckOverridesHold(const Overrides& overrides, const NodeContainer& nodes)
     }
 }
 
+void
+CheckOverridesSuitLink(const Overrides& overrides, const std::string& link)
+{
+    for (const auto& [name, value] : overrides)
+    {
+        TypeId type;
+        const bool ofWifi = TypeId::LookupByNameFailSafe(name.substr(0, name.rfind("::")), &type) &&
+                            type.GetGroupName() == "Wifi";
+        const bool ofFastLink = name.rfind("ns3::manetcast::Fast", 0) == 0;
+        if (link == "fast" ? ofWifi : ofFastLink)
+        {
+            throw ManetcastInputError("--",
+                                      name,
+                                      "=",
+                                      value,
+                                      ": this would have no effect with --link=",
+                                      link);
+        }
+    }
+}
+
 } // namespace manetcast
 } // namespace ns3

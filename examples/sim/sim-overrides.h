@@ -48,6 +48,9 @@ void ApplyOverride(const std::string& name, const std::string& value);
 /** Throws ManetcastInputError if building the scenario replaced a default that the user gave. */
 void CheckOverridesHold(const Overrides& overrides, const NodeContainer& nodes);
 
+/** Refuses the attributes of the link that is not in use. */
+void CheckOverridesSuitLink(const Overrides& overrides, const std::string& link);
+
 } // namespace manetcast
 } // namespace ns3
 

@@ -16,6 +16,7 @@ mc_dcf_create(const mc_dcf_config* config, const mc_dcf_host* host, uint32_t sta
     dcf->radios = mc_dcf_allocate(NULL, stations, sizeof *dcf->radios);
     dcf->stations = mc_dcf_allocate(NULL, stations, sizeof *dcf->stations);
     dcf->beginning = mc_dcf_allocate(NULL, stations, sizeof *dcf->beginning);
+    dcf->set_aside = mc_dcf_allocate(NULL, stations, sizeof *dcf->set_aside);
     for (uint32_t i = 0; i < stations; i++)
     {
         dcf->radios[i].locked_on = MC_DCF_NOBODY;
@@ -36,12 +37,14 @@ mc_dcf_destroy(mc_dcf* dcf)
         free(dcf->stations[i].queue);
         free(dcf->stations[i].listeners);
         free(dcf->stations[i].levels);
+        free(dcf->stations[i].overheard_by);
     }
     mc_dcf_space_free(&dcf->space);
     mc_dcf_timers_free(&dcf->timers);
     free(dcf->radios);
     free(dcf->stations);
     free(dcf->beginning);
+    free(dcf->set_aside);
     free(dcf);
 }
 
@@ -88,13 +91,23 @@ static void
 begin_frames(mc_dcf* dcf)
 {
     uint32_t count = 0;
-    while (mc_dcf_next_deadline(dcf) <= dcf->now + MC_DCF_DETECTION && first_timer_sends(dcf))
+    uint32_t aside = 0;
+    while (mc_dcf_next_deadline(dcf) <= dcf->now + MC_DCF_DETECTION)
     {
         const uint32_t station = dcf->timers.heap[1].station;
-        if (mc_dcf_mac_prepare(dcf, station))
+        if (!first_timer_sends(dcf))
+        {
+            dcf->set_aside[aside++] = dcf->timers.heap[1];
+            mc_dcf_timers_stop(&dcf->timers, station);
+        }
+        else if (mc_dcf_mac_prepare(dcf, station))
         {
             dcf->beginning[count++] = station;
         }
+    }
+    for (uint32_t i = 0; i < aside; i++)
+    {
+        mc_dcf_timers_set(&dcf->timers, dcf->set_aside[i].station, dcf->set_aside[i].key);
     }
     for (uint32_t i = 0; i < count; i++)
     {

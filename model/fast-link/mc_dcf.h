@@ -43,7 +43,7 @@ typedef struct mc_dcf_packet
 {
     uint32_t to;    /**< a station, MC_DCF_EVERYONE, or MC_DCF_NOBODY for an unknown address */
     uint32_t bytes; /**< of the MAC payload */
-    double power;   /**< as a share of the full power */
+    double power;   /**< as a share of the full power, and so at most 1 */
     void* payload;
     uint8_t address[6];
     uint16_t protocol;

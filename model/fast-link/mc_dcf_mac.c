@@ -114,6 +114,7 @@ finish_head(mc_dcf* dcf, uint32_t self, mc_dcf_outcome outcome)
     station->data_tries = 0;
     station->sequence = 0;
     station->head_delivered = false;
+    station->overheard_count = 0;
     station->window = MC_DCF_MIN_WINDOW;
 }
 
@@ -254,7 +255,9 @@ mc_dcf_mac_unanswered(mc_dcf* dcf, uint32_t station)
     if (self->frame.kind == MC_DCF_RTS ? ++self->rts_tries >= SHORT_TRIES
                                        : ++self->data_tries >= data_limit)
     {
-        end_exchange(dcf, station, MC_DCF_UNANSWERED);
+        end_exchange(dcf,
+                     station,
+                     radio->flags & MC_DCF_OFF ? MC_DCF_DISCARDED : MC_DCF_UNANSWERED);
         return;
     }
     self->window = self->window < MAX_WINDOW ? 2 * self->window + 1 : MAX_WINDOW;
@@ -326,6 +329,27 @@ answer(mc_dcf* dcf, uint32_t station, const mc_dcf_frame* asking, mc_dcf_kind ki
     follow(dcf, station);
 }
 
+/* Notes that a station has overheard the sender's packet. Returns false if it already had. */
+static bool
+first_overhearing(mc_dcf_station* sender, uint32_t station)
+{
+    for (uint32_t i = 0; sender->frame.retry && i < sender->overheard_count; i++)
+    {
+        if (sender->overheard_by[i] == station)
+        {
+            return false;
+        }
+    }
+    if (sender->overheard_count == sender->overheard_capacity)
+    {
+        sender->overheard_capacity = 2 * sender->overheard_capacity + 16;
+        sender->overheard_by =
+            mc_dcf_allocate(sender->overheard_by, sender->overheard_capacity, sizeof station);
+    }
+    sender->overheard_by[sender->overheard_count++] = station;
+    return true;
+}
+
 static void
 overhear(mc_dcf* dcf, uint32_t station, const mc_dcf_frame* frame, double signal, double noise)
 {
@@ -338,9 +362,8 @@ overhear(mc_dcf* dcf, uint32_t station, const mc_dcf_frame* frame, double signal
     }
     reserve(dcf, station, frame->kind == MC_DCF_RTS ? dcf->now + RTS_LIFE : until);
     if (frame->kind == MC_DCF_DATA && dcf->radios[station].flags & MC_DCF_OVERHEARS &&
-        frame->sequence != self->last_overheard)
+        first_overhearing(&dcf->stations[frame->from], station))
     {
-        self->last_overheard = frame->sequence;
         dcf->host.received(dcf->host.context, station, frame, signal, noise);
     }
 }
@@ -353,7 +376,19 @@ mc_dcf_mac_decoded(mc_dcf* dcf,
                    double noise)
 {
     mc_dcf_station* self = &dcf->stations[station];
-    if (dcf->radios[station].flags & MC_DCF_CAPTURES)
+
+    /* A good frame ends an EIFS, so the timer may be too late now. */
+    mc_dcf_radio* radio = &dcf->radios[station];
+    const int64_t defer_until = mc_dcf_later(radio->busy_until, self->reserved_until);
+    if (defer_until < radio->defer_until)
+    {
+        radio->defer_until = defer_until;
+        if (self->state == MC_DCF_CONTENDING)
+        {
+            contend(dcf, station);
+        }
+    }
+    if (radio->flags & MC_DCF_CAPTURES)
     {
         dcf->host.captured(dcf->host.context, station, frame, signal, noise);
     }

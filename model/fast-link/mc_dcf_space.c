@@ -49,7 +49,7 @@ limit_survey(mc_dcf_space* space, uint32_t station, int64_t now, const double* p
         sqrt(mc_dcf_distance_squared(space->courses[station].motion.velocity, at_rest));
     const double slack =
         space->margin / 2 - sqrt(mc_dcf_distance_squared(position, space->surveyed[station]));
-    if (slack < 0)
+    if (!(slack >= 0) || !isfinite(speed))
     {
         space->survey_good_until = -1;
     }
@@ -82,12 +82,19 @@ compare_filed(const void* left, const void* right)
     return a->station < b->station ? -1 : a->station > b->station;
 }
 
+/* Bounded, so that NaN sorts like a number and adding 1 always gives the next square. */
+static double
+square_of(double coordinate, double side)
+{
+    return fmin(fmax(floor(coordinate / side), -1e15), 1e15);
+}
+
 static mc_dcf_filed
 file(const mc_dcf_space* space, uint32_t station)
 {
     const double side = space->reach + space->margin;
-    return (mc_dcf_filed){floor(space->surveyed[station][0] / side),
-                          floor(space->surveyed[station][1] / side),
+    return (mc_dcf_filed){square_of(space->surveyed[station][0], side),
+                          square_of(space->surveyed[station][1], side),
                           station};
 }
 

@@ -53,7 +53,9 @@ mc_dcf_locate(const mc_dcf_course* course, int64_t now, double* position)
 {
     const double seconds = (double)(now - course->since) * 1e-9;
     for (int axis = 0; axis < 3; axis++)
+    {
         position[axis] = course->motion.position[axis] + course->motion.velocity[axis] * seconds;
+    }
 }
 
 static inline double

@@ -75,7 +75,6 @@ typedef struct mc_dcf_station
     int64_t reserved_until;     /**< the NAV */
     int64_t rts_lapses_at;      /**< an overheard RTS holds only if some frame follows it by then */
     int64_t rts_reserves_until; /**< and in that case, until this */
-    uint64_t last_overheard;
     mc_dcf_frame frame;
 
     mc_dcf_queued* queue; /**< a ring */
@@ -84,8 +83,11 @@ typedef struct mc_dcf_station
     uint32_t queue_count;
     uint32_t rts_tries;
     uint32_t data_tries;
-    uint64_t sequence;   /**< of the packet at the head */
-    bool head_delivered; /**< lets its addressee tell a retry from a new frame */
+    uint64_t sequence;      /**< of the packet at the head */
+    bool head_delivered;    /**< lets its addressee tell a retry from a new frame */
+    uint32_t* overheard_by; /**< and these others */
+    uint32_t overheard_count;
+    uint32_t overheard_capacity;
 
     /* The stations that may receive `frame`, and how strongly; then those that locked on. */
     uint32_t* listeners;
@@ -104,7 +106,8 @@ struct mc_dcf
     mc_dcf_station* stations;
     mc_dcf_space space;
     mc_dcf_timers timers;
-    uint32_t* beginning; /**< the stations whose frames begin at this instant */
+    uint32_t* beginning;     /**< the stations whose frames begin at this instant */
+    mc_dcf_timer* set_aside; /**< other timers, while those stations are sought */
     uint64_t last_sequence;
     double loss_at_range;
     double loss_at_sense_range;

@@ -26,6 +26,7 @@ BAD_ANYWHERE = """
     --range=100 --ns3::WifiPhy::TxPowerStart=3 | --ns3::manetcast::StreamSource::Rate=9
     --ns3::WifiRemoteStationManager::RtsCtsThreshold=2000 | --SchedulerType=ns3::HeapScheduler
     --ns3::BasicEnergySource::BasicEnergySourceInitialEnergyJ=1
+    --link=fast --ns3::WifiPhy::RxNoiseFigure=3 | --ns3::manetcast::FastChannel::QueueSize=5
     --flows=1 | --pairs=0:1 | --receivers=0 | --receivers=5 | --senders=0 | --groups=0
     --members=1 --receivers=1 | --sources=1 --senders=1 | --sources=4 | --sources=1,1
     --sources=0,,1 | --receivers= --members=-1 | --join=1 | --join=9@1 | --leave=1@99

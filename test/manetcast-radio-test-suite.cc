@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* The papers' radio, the tap on any WifiNetDevice, and the protocols over both. */
+/* The papers' radio on both links, the tap on any WifiNetDevice, and the protocols over them. */
 
 #include "manetcast-test-network.h"
 
@@ -298,35 +298,35 @@ Fill(Suite& suite)
     for (const int range : {250, 60})
     {
         const std::string metres = std::to_string(range) + " m";
-        suite.Add("two-ray, " + metres, [=] { ExpectRange(range, Radio::TWO_RAY); });
-        suite.Add("free space, " + metres, [=] { ExpectRange(range, Radio::FREE_SPACE); });
+        suite.AddPerLink("two-ray, " + metres, [=] { ExpectRange(range, Radio::TWO_RAY); });
+        suite.AddPerLink("free space, " + metres, [=] { ExpectRange(range, Radio::FREE_SPACE); });
     }
     suite.Add("carrier sense at 550 m", [] { ExpectCarrierSense(Radio(), 550); });
     suite.Add("carrier sense at 250 m", [] { ExpectCarrierSense(HiddenRelayRadio(), 250); });
-    suite.Add("bit errors", BitErrors);
+    suite.AddPerLink("bit errors", BitErrors);
     for (const std::string tree : {"nr-mlpbr", "r-mlpbr"})
     {
-        suite.Add("chain, " + tree, [=] { ExpectTreeDelivery(tree, Chain(5), Radio()); });
-        suite.Add("diamond, " + tree, [=] { ExpectTreeDelivery(tree, Diamond(), Radio()); });
-        suite.Add("hidden chain, " + tree,
-                  [=] { ExpectTreeDelivery(tree, Chain(5), HiddenRelayRadio()); });
-        suite.Add("hidden diamond, " + tree,
-                  [=] { ExpectTreeDelivery(tree, Diamond(), HiddenRelayRadio()); });
+        suite.AddPerLink("chain, " + tree, [=] { ExpectTreeDelivery(tree, Chain(5), Radio()); });
+        suite.AddPerLink("diamond, " + tree, [=] { ExpectTreeDelivery(tree, Diamond(), Radio()); });
+        suite.AddPerLink("hidden chain, " + tree,
+                         [=] { ExpectTreeDelivery(tree, Chain(5), HiddenRelayRadio()); });
+        suite.AddPerLink("hidden diamond, " + tree,
+                         [=] { ExpectTreeDelivery(tree, Diamond(), HiddenRelayRadio()); });
     }
-    suite.Add("a burst loses nothing to ARP", BurstSurvivesArp);
-    suite.Add("failure on the papers' radio", [] { ExpectFailureReport(PAPERS_RADIO); });
+    suite.AddPerLink("a burst loses nothing to ARP", BurstSurvivesArp);
+    suite.AddPerLink("failure on the papers' radio", [] { ExpectFailureReport(PAPERS_RADIO); });
     suite.Add("failure without QoS", [] { ExpectFailureReport(OWN_WITHOUT_QOS); });
     suite.Add("failure with QoS", [] { ExpectFailureReport(OWN_WITH_QOS); });
-    suite.Add("the papers' radio gives up on any frame", PapersRadioGivesUpOnAnyFrame);
+    suite.AddPerLink("the papers' radio gives up on any frame", PapersRadioGivesUpOnAnyFrame);
     suite.Add("expired frames are not reported", ExpiredFramesAreNotReported);
     suite.Add("lpbr repairs on 802.11ax", RepairOnDefaultWifi);
-    suite.Add("signal and overhearing", SignalAndOverhearing);
-    suite.Add("power for 150 m", [] { ExpectReducedRange(150); });
-    suite.Add("power for 50 m, below the crossover", [] { ExpectReducedRange(50); });
-    suite.Add("a failed node is deaf and mute", FailureSilencesTheRadio);
+    suite.AddPerLink("signal and overhearing", SignalAndOverhearing);
+    suite.AddPerLink("power for 150 m", [] { ExpectReducedRange(150); });
+    suite.AddPerLink("power for 50 m, below the crossover", [] { ExpectReducedRange(50); });
+    suite.AddPerLink("a failed node is deaf and mute", FailureSilencesTheRadio);
 }
 
-Suite g_suite("manetcast-wifi", Fill);
+Suite g_suite("manetcast-radio", Fill);
 
 } // namespace
 } // namespace test

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The fast link and ns-3's own protocols, through manetcast-sim."""
+
+import pytest
+from conftest import CLUSTER, MULTICAST, PROTOCOLS, chain, column, output, read_capture, refuse
+from conftest import simulate
+from pytest import approx
+
+STOCK = ["aodv", "olsr", "dsdv", "dsr"]
+LINKS = ["wifi", "fast"]
+
+
+def flow(protocol, link, **flags):
+    """40 packets over three hops, once the proactive protocols have their routes."""
+    return chain(0, 200, 400, 600, protocol=protocol, link=link, sources=None, members=None,
+                 pairs="0:3", start=35, duration=47, **flags)
+
+
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("protocol", STOCK)
+def test_stock_protocols_deliver_and_are_measured(protocol, link):
+    results = simulate(**flow(protocol, link))
+    assert results["protocol"] == protocol
+    assert (results["sent"], results["delivered"], results["hops"]) == (40, 40, 3)
+    assert (results["duplicates"], results["unexpected"]) == (0, 0)
+    assert results["data_tx_packets"] == 120
+    assert results["discoveries"] == (protocol in ("aodv", "dsr"))
+    assert results["local_repairs"] is None
+    assert results["control_rx_packets"] >= results["control_tx_packets"] > 0
+    assert (results["beacon_tx_packets"] > 0) == (protocol in ("aodv", "olsr"))
+    assert (results["energy_discovery_j"] > 0) == (protocol in ("aodv", "dsr"))
+
+
+def test_every_protocol_gets_the_same_traffic_on_either_link():
+    runs = [simulate(protocol=protocol, link=link, nodes=10, area="800x800", maxSpeed=30, flows=3,
+                     duration=12) for protocol in ["lpbr"] + STOCK for link in LINKS]
+    offered = [[(row["source"], row["node"], row["expected"], row["reachable"],
+                 row["optimal_hops"]) for row in results["per_receiver"]] for results in runs]
+    assert offered == [offered[0]] * len(runs)
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS + STOCK)
+def test_the_fast_link_repeats_with_its_seed(protocol):
+    flags = {**CLUSTER, "protocol": protocol, "link": "fast", "bitErrorRate": 1e-4,
+             "receivers" if protocol in MULTICAST else "flows": 2}
+    assert output("--json", **flags) == output("--json", **flags)
+
+
+@pytest.mark.parametrize("model", ["state", "first-order"])
+def test_both_links_agree_where_nothing_collides(model):
+    wifi, fast = (simulate(**flow("lpbr", link, energyModel=model)) for link in LINKS)
+    for key in ("delivered", "data_tx_packets", "control_rx_packets"):
+        assert fast[key] == wifi[key]
+    assert column(fast["per_node"], "energy_j") == approx(column(wifi["per_node"], "energy_j"),
+                                                          rel=1e-4)
+    assert fast["delay_p50_ms"] == approx(wifi["delay_p50_ms"], rel=0.01)
+
+
+def test_both_links_capture_the_same_frames():
+    def frames(link):
+        simulate(pcap=link, **flow("lpbr", link))
+        captured = [frame[frame[2]:] for _, frame in read_capture(f"{link}-1-0.pcap")]
+
+        # Type, duration and addressee; Wi-Fi's captures also hold the checksum.
+        return [(frame[:10], len(frame) - 4 * (link == "wifi")) for frame in captured]
+
+    fast = frames("fast")
+    assert len(fast) > 400
+    assert fast == frames("wifi")
+
+
+def test_set_reaches_a_stock_protocol():
+    results = simulate(**flow("aodv", "fast", set="EnableHello=false,RreqRetries=3"))
+    assert results["beacon_tx_packets"] == 0
+    assert results["protocol_parameters"]["RreqRetries"] == "3"
+
+
+@pytest.mark.parametrize("argument", ["--set=Bogus=1", "--set=RreqRetries=x", "--receivers=1",
+                                      "--set=HelloInterval=soon", "--positionError=5"])
+def test_bad_input_for_a_stock_protocol(argument):
+    refuse(argument, naming=argument.split("=")[0], protocol="aodv", flows=1, **CLUSTER)
+
+
+def test_dsr_refuses_more_nodes_than_it_can_number():
+    refuse(naming="255 nodes", protocol="dsr", nodes=256, link="fast")
