@@ -28,7 +28,7 @@ def owner_of(sample: str) -> str:
 def compare(simulator: Path, trace: Path, work: Path) -> None:
     data = str(work / "perf.data")
     rows = []
-    for protocol, flags in (("lpbr", {"pairs": PAIRS}), ("r-mlpbr", {})):
+    for protocol, flags in (("lpbr", {"pairs": PAIRS}), ("r-mlpbr", {"receivers": "8"})):
         command = simulation(simulator, protocol=protocol, mobility=trace, duration=200, **flags)
         recording = subprocess.run(["perf", "record", "-q", "-F", "999", "--call-graph",
                                     "dwarf,4096", "-o", data, *command], capture_output=True)

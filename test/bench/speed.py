@@ -2,11 +2,18 @@
 """The standard scenario on both links and in ns-2."""
 
 import re
+from itertools import product
 from pathlib import Path
 
 from runs import PAIRS, Results, Run, measure, print_table, simulation
 
 DURATION = 200
+
+# A run of AODV may tip into congestion on either link, and then has much more to simulate.
+SEEDS = (1, 2, 3)
+
+RATIOS = [("lpbr, fast", "ns-2 AODV", "at most 0.5"), ("lpbr, wifi", "lpbr, fast", "at least 15"),
+          ("aodv, wifi", "aodv, fast", "at least 10")]
 
 
 def run_ns2(trace: Path, flows: Results, work: Path) -> tuple[Run, float]:
@@ -16,24 +23,28 @@ def run_ns2(trace: Path, flows: Results, work: Path) -> tuple[Run, float]:
                     for row in flows["per_receiver"])
     log = work / "ns2.tr"
     run = measure(["ns", str(Path(__file__).with_name("aodv.tcl")), str(trace), str(log),
-                   str(len(flows["per_node"])), str(DURATION), plan], repeats=5)
+                   str(len(flows["per_node"])), str(DURATION), plan], repeats=2)
     events = re.findall(r"^([sr]) .* AGT ", log.read_text(), re.MULTILINE)
     return run, events.count("r") / events.count("s")
 
 
 def compare(simulator: Path, trace: Path, work: Path) -> None:
-    runs = {(protocol, link): measure(simulation(simulator, protocol=protocol, link=link,
-                                                 mobility=trace, pairs=PAIRS, duration=DURATION),
-                                      repeats=5 if link == "fast" else 2)
-            for protocol in ("lpbr", "aodv") for link in ("wifi", "fast")}
-    peer, peer_pdr = run_ns2(trace, runs["lpbr", "fast"].results, work)
-    rows = [(f"{protocol}, {link}", run, run.results["pdr"])
-            for (protocol, link), run in runs.items()] + [("ns-2 AODV", peer, peer_pdr)]
-    print_table(f"Speed: 15 flows for {DURATION} s", ["Run", "Seconds", "Peak MB", "pdr"],
-                [(name, f"{run.seconds:.2f}", f"{run.megabytes:.0f}", f"{pdr:.3f}")
-                 for name, run, pdr in rows])
-    ratios = [("lpbr, fast / ns-2 AODV", runs["lpbr", "fast"], peer, "at most 0.5"),
-              ("lpbr, wifi / fast", runs["lpbr", "wifi"], runs["lpbr", "fast"], "at least 15"),
-              ("aodv, wifi / fast", runs["aodv", "wifi"], runs["aodv", "fast"], "at least 10")]
-    print_table("Ratios of time", ["Runs", "Ratio", "Target"],
-                [(name, f"{a.seconds / b.seconds:.2f}", target) for name, a, b, target in ratios])
+    runs: dict[str, list[tuple[Run, float]]] = {}
+    for seed in SEEDS:
+        for protocol, link in product(("aodv", "lpbr"), ("wifi", "fast")):
+            run = measure(simulation(simulator, protocol=protocol, link=link, mobility=trace,
+                                     pairs=PAIRS, duration=DURATION, RngRun=seed),
+                          repeats=2 if link == "fast" else 1)
+            runs.setdefault(f"{protocol}, {link}", []).append((run, run.results["pdr"]))
+        runs.setdefault("ns-2 AODV", []).append(run_ns2(trace, run.results, work))
+    print_table(f"Speed: 15 flows for {DURATION} s, on seeds {SEEDS}",
+                ["Run", "Seconds", "Peak MB", "pdr"],
+                [(name, ", ".join(f"{run.seconds:.2f}" for run, _ in seeds),
+                  f"{max(run.megabytes for run, _ in seeds):.0f}",
+                  ", ".join(f"{pdr:.2f}" for _, pdr in seeds)) for name, seeds in runs.items()])
+    rows = []
+    for above, below, target in RATIOS:
+        a, b = ([run.seconds for run, _ in runs[name]] for name in (above, below))
+        rows.append((f"{above} / {below}", ", ".join(f"{x / y:.2f}" for x, y in zip(a, b)),
+                     f"{sum(a) / sum(b):.2f}", target))
+    print_table("Ratios of time", ["Runs", "By seed", "In total", "Target"], rows)
