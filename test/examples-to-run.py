@@ -6,10 +6,10 @@ cpp_examples = [
      " --initialEnergy=0.8 --join=3@8 --leave=3@14 --fail=5@10", "True", "False"),
     ("manetcast-sim --protocol=lpbr --nodes=20 --area=800x800 --maxSpeed=30 --flows=4"
      " --duration=20 --energyModel=first-order --bitErrorRate=1e-5", "True", "False"),
-] + [
-    (f"manetcast-sim --protocol={protocol} --link={link} --nodes=12 --area=700x700 --maxSpeed=30"
-     " --flows=3 --duration=20 --initialEnergy=1 --fail=5@10", "True", "False")
-    for protocol in ("lpbr", "aodv", "olsr", "dsdv", "dsr") for link in ("wifi", "fast")
+    # test.py reads only up to the first closing square bracket.
+    *((f"manetcast-sim --protocol={protocol} --link={link} --nodes=12 --area=700x700 --maxSpeed=30"
+       " --flows=3 --duration=20 --initialEnergy=1 --fail=5@10", "True", "False")
+      for protocol in ("lpbr", "aodv", "olsr", "dsdv", "dsr") for link in ("wifi", "fast")),
 ]
 
 python_examples = []

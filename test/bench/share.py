@@ -37,7 +37,9 @@ def compare(simulator: Path, trace: Path, work: Path) -> None:
             return
         stacks = subprocess.run(["perf", "script", "-i", data, "-F", "ip,sym,dso", "--no-inline"],
                                 capture_output=True, text=True, check=True).stdout
-        owners = Counter(map(owner_of, stacks.strip().split("\n\n")))
+        owners = Counter(map(owner_of, re.split(r"\n{2,}", stacks.strip())))
+        if not owners["manetcast"]:
+            raise SystemExit("No sample lies in libns3-manetcast, so perf's stacks are unusable.")
         rows.append([protocol, owners.total(), *(f"{owners[owner] / owners.total():.1%}"
                                                  for owner in ("manetcast", "stand-ins"))])
     print_table("Share of a run on Wi-Fi, library calls included (target: under 5%)",
