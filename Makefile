@@ -7,11 +7,13 @@ PYTHON := /usr/bin/python3
 CCACHE := -DCMAKE_C_COMPILER_LAUNCHER=ccache -DCMAKE_CXX_COMPILER_LAUNCHER=ccache
 
 BUILD_PACKAGES := build-essential cmake ninja-build ccache libns3-dev ns3 libgsl-dev \
-                  libsqlite3-dev libxml2-dev libpython3-dev libexpat1-dev zlib1g-dev
+                  libsqlite3-dev libxml2-dev libpython3-dev libexpat1-dev zlib1g-dev libsodium-dev
 PYTHON_PACKAGES := python3-jinja2 python3-matplotlib python3-pandas python3-scipy python3-tqdm
 BROWSER_PACKAGES := chromium chromium-driver python3-selenium fonts-dejavu-core
+DAEMON_PACKAGES := iproute2 iputils-ping libfaketime nftables socat tshark
 TEST_PACKAGES := clang libclang-rt-dev libcmocka-dev libexpat1-dev zlib1g-dev python3-pytest sqlite3
-LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy python3-sphinx libcmocka-dev
+LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy python3-sphinx libcmocka-dev \
+                 lua-check mandoc
 
 .PHONY: all configure demo demo-unicast test test-core test-ns3 test-programs test-tree bench lint \
         docs clean
@@ -49,8 +51,9 @@ test-ns3: all
 	tools/run-suites $(BUILD)/bin/manetcast-test-runner $(JOBS)
 
 test-programs: all
-	@tools/need-packages $(TEST_PACKAGES) $(BROWSER_PACKAGES) python3-distributed
-	MANETCAST_BIN=$(BUILD)/bin $(PYTHON) -m pytest -q -p no:cacheprovider test/python
+	@tools/need-packages $(TEST_PACKAGES) $(BROWSER_PACKAGES) $(DAEMON_PACKAGES) python3-distributed
+	cmake --build $(BUILD) -j $(JOBS) --target manetcast-golden
+	MANETCAST_BIN=$(BUILD)/bin $(PYTHON) -m pytest -q -rs -p no:cacheprovider test/python
 
 # The suites and examples under ns-3's own test.py, with the module in contrib/ and asserts on.
 test-tree:
@@ -59,8 +62,9 @@ test-tree:
 
 # BENCH passes options, such as BENCH="--parts speed --trace FILE". The fidelity part takes longest.
 bench: all
-	@tools/need-packages ns2 time linux-perf python3
-	$(PYTHON) -B test/bench/bench.py $(BUILD)/bin/manetcast-sim $(BENCH)
+	@tools/need-packages ns2 time linux-perf python3 iproute2 socat libcmocka-dev
+	cmake --build $(BUILD) -j $(JOBS) --target manetcast-golden
+	PYTHONPATH=bindings/python $(PYTHON) -B test/bench/bench.py $(BUILD)/bin/manetcast-sim $(BENCH)
 
 lint: configure
 	@tools/need-packages $(LINT_PACKAGES)

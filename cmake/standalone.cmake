@@ -57,7 +57,17 @@ function(build_lib)
   target_link_libraries(${ARG_LIBNAME}-test-runner ${ARG_LIBNAME})
   build_lib_example(NAME manetcast-parameters SOURCE_FILES tools/manetcast-parameters.cc)
   add_subdirectory(examples)
+  add_subdirectory(model/core)
   add_subdirectory(bindings/python)
+  if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    add_subdirectory(bindings/linux)
+  endif()
+
+  # The dissector's tests take every protocol's messages from the C test that pins them.
+  file(GLOB golden_sources CONFIGURE_DEPENDS test/core/golden/*.c test/core/support/net*.c)
+  add_executable(manetcast-golden EXCLUDE_FROM_ALL test/core/test_golden_bytes.c ${golden_sources})
+  target_include_directories(manetcast-golden PRIVATE test/core/support)
+  target_link_libraries(manetcast-golden manetcast-core cmocka)
 endfunction()
 
 function(build_lib_example)

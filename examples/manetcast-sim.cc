@@ -2,6 +2,7 @@
 
 /* Runs one scenario and prints its metrics. doc/manetcast-sim.rst describes the flags. */
 
+#include "sim/sim-plan.h"
 #include "sim/sim-routing.h"
 #include "sim/sim-sessions.h"
 #include "sim/sim-stock.h"
@@ -142,7 +143,10 @@ Simulate(const Flags& flags)
     const Ipv4InterfaceContainer interfaces =
         Ipv4AddressHelper("10.0.0.0", "255.255.0.0").Assign(devices);
     (stock ? ManetcastRadioHelper::FillArpCaches : ManetcastRadioHelper::ShareArpCache)(interfaces);
-    InstallSessions(plan, field.nodes, interfaces);
+    if (!flags.GetSwitch("plan"))
+    {
+        InstallSessions(plan, field.nodes, interfaces);
+    }
     CheckOverridesHold(flags.GetOverrides(), field.nodes);
     for (const auto& [name, value] : flags.GetOverrides())
     {
@@ -151,6 +155,14 @@ Simulate(const Flags& flags)
 
     if (flags.GetSwitch("check"))
     {
+        return;
+    }
+    if (flags.GetSwitch("plan"))
+    {
+        flags.Forbid({"db", "pcap", "replay"}, "--plan makes no run");
+        ManetcastResults description = ManetcastRecorder(field.nodes).GetResults();
+        description.parameters = parameters;
+        PrintPlan(plan, field.nodes, duration, description, std::cout);
         return;
     }
     if (flags.Has("db"))

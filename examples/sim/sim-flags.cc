@@ -61,6 +61,7 @@ const Flag FLAGS[] = {
     {"energyModel", "state", "state or first-order"},
     {"initialEnergy", "", "joules in each battery; unlimited by default"},
     {"check", nullptr, "check the scenario and exit, without running it"},
+    {"plan", nullptr, "print the motion and the sessions as JSON and exit, without a run"},
     {"json", nullptr, "print the results as one JSON object"},
     {"db", "", "add the results to this SQLite database"},
     {"pcap", "", "write a capture per node, with this prefix"},

@@ -29,8 +29,6 @@ using Nodes = std::vector<uint32_t>;
 /* Packets sent at the very end would count as lost for want of time. */
 constexpr double DRAIN_SECONDS = 2;
 
-const char* const CHANGE_FLAGS[] = {"join", "leave", "fail"};
-
 bool
 Holds(const Nodes& nodes, uint32_t node)
 {

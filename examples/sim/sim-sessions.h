@@ -15,6 +15,9 @@ namespace ns3
 namespace manetcast
 {
 
+/** The flag for each SessionPlan::Change::Kind. */
+inline constexpr const char* CHANGE_FLAGS[] = {"join", "leave", "fail"};
+
 /** The whole run's traffic, memberships and failures. Nodes are named by their index. */
 struct SessionPlan
 {

@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* Longitudes and latitudes, laid on the plane that touches the WGS 84 ellipsoid at their centre. */
+#include "mobility-file/mc_mobility_globe.h"
 
 #include "mobility-file/mc_mobility_samples.h"
 #include "mobility-file/mc_mobility_text.h"
 
 #include <math.h>
 
-#define RADIANS_PER_DEGREE 0.017453292519943295
 #define EQUATOR_RADIUS 6378137.0
 #define ECCENTRICITY_SQUARED 0.00669437999014
 
@@ -29,6 +28,18 @@ on_ellipsoid(double longitude, double latitude)
     return (vector){radius * cos(latitude) * cos(longitude),
                     radius * cos(latitude) * sin(longitude),
                     radius * (1 - ECCENTRICITY_SQUARED) * sine};
+}
+
+bool
+mc_globe_flatten(mc_place centre, mc_place place, double* east, double* north)
+{
+    const vector from = on_ellipsoid(centre.longitude, centre.latitude);
+    const vector to = on_ellipsoid(place.longitude, place.latitude);
+    const vector d = {to.x - from.x, to.y - from.y, to.z - from.z};
+    const double outwards = d.x * cos(centre.longitude) + d.y * sin(centre.longitude);
+    *east = d.y * cos(centre.longitude) - d.x * sin(centre.longitude);
+    *north = d.z * cos(centre.latitude) - outwards * sin(centre.latitude);
+    return hypot(hypot(d.x, d.y), d.z) <= WIDEST_REACH;
 }
 
 static bool
@@ -73,8 +84,8 @@ find_centre(const mc_samples* samples, double* longitude, double* latitude)
         most = (vector){fmax(most.x, s->at.x), fmax(most.y, s->at.y), fmax(most.z, eastwards)};
     }
     *longitude =
-        RADIANS_PER_DEGREE * (most.x - least.x <= 180 ? least.x + most.x : least.z + most.z) / 2;
-    *latitude = RADIANS_PER_DEGREE * (least.y + most.y) / 2;
+        MC_RADIANS_PER_DEGREE * (most.x - least.x <= 180 ? least.x + most.x : least.z + most.z) / 2;
+    *latitude = MC_RADIANS_PER_DEGREE * (least.y + most.y) / 2;
 }
 
 bool
@@ -92,18 +103,14 @@ mc_samples_project(mc_samples* samples, mc_mobility_error* error)
                 NULL);
         }
     }
-    double longitude = 0;
-    double latitude = 0;
-    find_centre(samples, &longitude, &latitude);
-    const vector centre = on_ellipsoid(longitude, latitude);
+    mc_place centre;
+    find_centre(samples, &centre.longitude, &centre.latitude);
     double west = INFINITY;
     double south = INFINITY;
     for (mc_sample* s = samples->items; s < end; s++)
     {
-        const vector place =
-            on_ellipsoid(RADIANS_PER_DEGREE * s->at.x, RADIANS_PER_DEGREE * s->at.y);
-        const vector d = {place.x - centre.x, place.y - centre.y, place.z - centre.z};
-        if (hypot(hypot(d.x, d.y), d.z) > WIDEST_REACH)
+        const mc_place place = {MC_RADIANS_PER_DEGREE * s->at.x, MC_RADIANS_PER_DEGREE * s->at.y};
+        if (!mc_globe_flatten(centre, place, &s->at.x, &s->at.y))
         {
             return mc_mobility_fail(
                 error,
@@ -111,9 +118,6 @@ mc_samples_project(mc_samples* samples, mc_mobility_error* error)
                 "this place is over 500 km from the trace's centre, too far to lay flat",
                 NULL);
         }
-        s->at.x = d.y * cos(longitude) - d.x * sin(longitude);
-        s->at.y =
-            d.z * cos(latitude) - (d.x * cos(longitude) + d.y * sin(longitude)) * sin(latitude);
         west = fmin(west, s->at.x);
         south = fmin(south, s->at.y);
     }

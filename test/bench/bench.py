@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Measures against WifiNetDevice and ns-2. Run it on an otherwise idle machine."""
+"""Measures the simulator and the daemon. Run it on an otherwise idle machine."""
 
 import argparse
 import os
@@ -10,12 +10,15 @@ from pathlib import Path
 
 import aomdv
 import campaign
+import daemon_load
+import emulation
 import fidelity
 import scale
 import share
 import speed
 
-PARTS = ["speed", "scale", "share", "aomdv", "sweep", "traces", "fidelity"]
+PARTS = ["speed", "scale", "share", "aomdv", "sweep", "traces", "forwarding", "bad-frames",
+         "emulation", "moves", "skew", "fidelity"]
 
 
 def write_random_waypoint(path: Path) -> Path:
@@ -44,6 +47,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="fidelity runs at a time")
     arguments = parser.parse_args()
     simulator = arguments.simulator.resolve()
+    os.environ["MANETCAST_BIN"] = str(simulator.parent)
 
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
@@ -60,6 +64,16 @@ def main() -> None:
             campaign.compare_sweeps(simulator, work)
         if "traces" in arguments.parts:
             campaign.compare_traces(simulator, work)
+        if "forwarding" in arguments.parts:
+            daemon_load.compare_forwarding(work)
+        if "bad-frames" in arguments.parts:
+            daemon_load.compare_bad_frames(work)
+        if "emulation" in arguments.parts:
+            emulation.compare_delivery()
+        if "moves" in arguments.parts:
+            emulation.compare_stabilisation(work)
+        if "skew" in arguments.parts:
+            emulation.compare_skews()
         if "fidelity" in arguments.parts:
             kept = arguments.keep or work
             kept.mkdir(parents=True, exist_ok=True)

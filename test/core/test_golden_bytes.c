@@ -8,6 +8,8 @@
 
 #include "golden/golden.h"
 
+#include <stdio.h>
+
 static const struct
 {
     const char* name;
@@ -35,6 +37,22 @@ static const struct
     {"lar", 19, play_lar},
 };
 
+static bool prints_frames;
+
+static void
+print_frames(const net* n)
+{
+    for (const net_frame* sent = n->frames; sent; sent = sent->next)
+    {
+        printf("frame %s %s ", mc_protocol_describe(n->protocol)->name, sent->info.name);
+        for (size_t i = 0; i < sent->frame.length; i++)
+        {
+            printf("%02x", sent->bytes[i]);
+        }
+        printf(" %d\n", sent->frame.datagram != NULL);
+    }
+}
+
 TEST(every_message_has_its_documented_bytes)
 {
     for (size_t i = 0; i < MC_COUNT_OF(scripts); i++)
@@ -52,6 +70,10 @@ TEST(every_message_has_its_documented_bytes)
                 fail_msg("%s has no bytes for type %zu", scripts[i].name, type);
             }
         }
+        if (prints_frames)
+        {
+            print_frames(s.n);
+        }
         net_destroy(s.n);
     }
 }
@@ -66,9 +88,12 @@ TEST(the_port_is_fixed)
     assert_int_equal(MC_UDP_PORT, 6363);
 }
 
+/* With an argument it also prints the frames, for the dissector's tests. */
 int
-main(void)
+main(int argc, char** argv)
 {
+    (void)argv;
+    prints_frames = argc > 1;
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_message_has_its_documented_bytes),
         cmocka_unit_test(every_protocol_has_a_script),

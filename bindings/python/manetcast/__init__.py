@@ -4,10 +4,11 @@
 from . import algorithms
 from .campaign import Tally, sweep
 from .database import merge
+from .emulation import emulate
 from .errors import InputError, RunError
 from .programs import run
 from .study import Study, read_study
 from .tables import export, load
 
-__all__ = ["InputError", "RunError", "Study", "Tally", "algorithms", "export", "load", "merge",
-           "read_study", "run", "sweep"]
+__all__ = ["InputError", "RunError", "Study", "Tally", "algorithms", "emulate", "export", "load",
+           "merge", "read_study", "run", "sweep"]

@@ -2,6 +2,7 @@
 """The manetcast command. Its status is 1 if a run failed, and 2 for bad input."""
 
 import argparse
+import json
 import re
 import signal
 import sys
@@ -10,7 +11,9 @@ from typing import Sequence
 
 from .campaign import sweep
 from .database import merge
-from .errors import InputError
+from .emulation import emulate
+from .emulation.metrics import summarise
+from .errors import InputError, RunError
 from .tables import export
 
 
@@ -50,6 +53,19 @@ def _merge(given: argparse.Namespace) -> int:
     return 0
 
 
+def _emulate(given: argparse.Namespace) -> int:
+    flags = {}
+    for argument in given.others:
+        found = re.fullmatch(r"--([^=]+)=(.*)", argument)
+        if not found:
+            raise InputError(f"write {argument!r} as --name=value, as for manetcast-sim")
+        flags[found[1]] = found[2]
+    results = emulate(pcap=given.pcap, clockSkew=given.clockSkew, authenticate=given.authenticate,
+                      **flags)
+    print(json.dumps(results, indent=2) if given.json else summarise(results))
+    return 0
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("manetcast", description="Campaigns of manetcast's runs.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -82,21 +98,38 @@ def _parser() -> argparse.ArgumentParser:
     command.set_defaults(action=_merge)
     command.add_argument("out", metavar="OUT")
     command.add_argument("files", nargs="+", metavar="FILE")
+
+    command = commands.add_parser(
+        "emulate", help="play a scenario on daemons in network namespaces", allow_abbrev=False,
+        description="Takes manetcast-sim's flags for the protocol, motion and traffic, as"
+                    " --name=value, and prints its metrics. It runs in real time, as root.")
+    command.set_defaults(action=_emulate)
+    command.add_argument("--json", action="store_true", help="print one JSON object")
+    command.add_argument("--pcap", metavar="FILE", help="capture all frames")
+    command.add_argument("--clockSkew", type=float, default=0, metavar="S",
+                         help="put the even hosts' clocks this far ahead of the odd ones'")
+    command.add_argument("--authenticate", action="store_true", help="give the hosts a key")
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    given = _parser().parse_args(arguments)
+    given, others = _parser().parse_known_args(arguments)
+    if others and given.action is not _emulate:
+        _parser().parse_args(arguments)
+    given.others = others
     warnings.formatwarning = lambda message, *_, **__: f"manetcast: warning: {message}\n"
 
     # Slurm ends a job with this signal.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     try:
         status: int = given.action(given)
         return status
-    except InputError as error:
+    except (InputError, RunError) as error:
         print(f"manetcast: {error}", file=sys.stderr)
-        return 2
+        return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        print("manetcast: interrupted; the same command goes on from here", file=sys.stderr)
+        resumes = "" if given.action is _emulate else "; the same command goes on from here"
+        print(f"manetcast: interrupted{resumes}", file=sys.stderr)
         return 130

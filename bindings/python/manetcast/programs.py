@@ -102,19 +102,26 @@ def call(command: Sequence[str], timeout: float | None, folder: PathLike | None 
                 pass
 
 
-def run(*, timeout: float | None = None, **flags: Any) -> dict[str, Any]:
-    """Runs one scenario. The keywords are manetcast-sim's flags, and the result is its JSON."""
-    if isinstance(flags.get("set"), Mapping):
-        flags |= {f"set.{name}": value for name, value in flags.pop("set").items()}
-    if flags.keys() & {"check", "listProtocols", "positionsAt"}:
-        raise InputError("check, listProtocols and positionsAt make no run")
-    ending = call([str(find_built("manetcast-sim")), "--json", *arguments_of(flags)], timeout)
+def ask_simulator(switch: str, flags: Mapping[str, Any],
+                  timeout: float | None = None) -> dict[str, Any]:
+    """The JSON that manetcast-sim prints with this switch. `set` may be a mapping."""
+    flat = dict(flags)
+    if isinstance(flat.get("set"), Mapping):
+        flat |= {f"set.{name}": value for name, value in flat.pop("set").items()}
+    ending = call([str(find_built("manetcast-sim")), switch, *arguments_of(flat)], timeout)
     if ending.status == 2:
         raise InputError(ending.errors.strip().removeprefix("manetcast-sim: "))
     if ending.status != 0:
         raise RunError(f"manetcast-sim {ending.describe()}")
     results: dict[str, Any] = json.loads(ending.output)
     return results
+
+
+def run(*, timeout: float | None = None, **flags: Any) -> dict[str, Any]:
+    """Runs one scenario. The keywords are manetcast-sim's flags, and the result is its JSON."""
+    if flags.keys() & {"check", "plan", "listProtocols", "positionsAt"}:
+        raise InputError("check, plan, listProtocols and positionsAt make no run")
+    return ask_simulator("--json", flags, timeout)
 
 
 @functools.lru_cache(maxsize=256)

@@ -21,7 +21,8 @@ Cell = dict[str, Value]
 MAX_RUNS = 1_000_000
 
 # A sweep decides these itself, or all its runs would write the same file.
-_RESERVED = ("db", "json", "pcap", "anim", "replay", "check", "listProtocols", "positionsAt")
+_RESERVED = ("db", "json", "pcap", "anim", "replay", "check", "plan", "listProtocols",
+             "positionsAt")
 
 _LOWER_CASE = ("area", "broadcast", "energyModel", "link", "propagation")
 

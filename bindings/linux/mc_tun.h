@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+/* The TUN device, through which unchanged applications send and receive. */
+
+#ifndef MC_TUN_H
+#define MC_TUN_H
+
+#include "mc_ipv4.h"
+
+/**
+ * Creates the device with its address and routes, and returns its descriptor; exits on failure.
+ * The kernel removes all three when the process ends, however it ends.
+ */
+int mc_tun_open(const char* name, mc_subnet subnet, size_t mtu, bool multicast);
+
+#endif /* MC_TUN_H */
