@@ -361,7 +361,9 @@ function manetcast.dissector(bytes, info, root)
         item:set_len(r.at)
         info.cols.info:append(": ")
         info.cols.info:fence()
-        Dissector.get("ip"):call(bytes(r.at):tvb(), info, root)
+
+        -- Wireshark marks a fault in the datagram itself, and it is not this script's.
+        pcall(Dissector.call, Dissector.get("ip"), bytes(r.at):tvb(), info, root)
     end
     return bytes:len()
 end

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """manetcastd under load, in namespaces of the benchmark's own: good packets, and bad ones."""
 
+import contextlib
 import os
 import random
 import re
@@ -49,12 +50,25 @@ def cpu_seconds(pid: int) -> float:
 
 def offer(sender: socket.socket, destination: str, rate: float, count: int) -> float:
     """Returns the seconds that it took."""
+    sender.connect((destination, PORT))
     began, sent, content = time.perf_counter(), 0, bytes(512)
     while sent < count:
         for sent in range(sent + 1, min(int((time.perf_counter() - began) * rate), count) + 1):
-            sender.sendto(content, (destination, PORT))
+            sender.send(content)
         time.sleep(0.0005)
     return time.perf_counter() - began
+
+
+@contextlib.contextmanager
+def share_cores(relay: int, *ends: int) -> Iterator[None]:
+    """The relay and the sender get one core, and the ends the rest, which balances two cores."""
+    cores = os.sched_getaffinity(0)
+    for pid in (0, relay):
+        os.sched_setaffinity(pid, {max(cores)})
+    for pid in ends:
+        os.sched_setaffinity(pid, cores - {max(cores)} or cores)
+    yield
+    os.sched_setaffinity(0, cores)
 
 
 def socat_cost() -> float:
@@ -67,7 +81,8 @@ def socat_cost() -> float:
             relay = network.hosts[1].start(["socat", "-u", f"UDP4-RECV:{PORT},rcvbuf=4000000",
                                             f"UDP4-SENDTO:{address_of(2)}:{PORT}"])
             time.sleep(0.5)
-            offer(sender, address_of(1), RATE, RATE * SECONDS)
+            with share_cores(relay.pid):
+                offer(sender, address_of(1), RATE, RATE * SECONDS)
             counts = Path(f"/proc/{relay.pid}/net/snmp").read_text()
             return cpu_seconds(relay.pid) / int(re.findall(r"Udp: (\d+)", counts)[0])
 
@@ -75,8 +90,9 @@ def socat_cost() -> float:
 def forward(protocol: str, multicast: bool, work: Path, *more: str) -> tuple[float, float, float, float]:
     """Packets a second through the middle of three hosts, their share, its time for one, its MB."""
     with Network(3) as network:
+        network.hub.configure(*(f"link set port{end} type bridge_slave isolated on" for end in (0, 2)))
         daemons = [Daemon(host, [f"--protocol={protocol}", f"--address={address_of(node)}/24",
-                                 f"--position={200 * node},0", "--emulate-range=250", *more],
+                                 f"--position={200 * node},0", *more],
                           work / f"{node}.log") for node, host in enumerate(network.hosts)]
         for daemon in daemons:
             daemon.wait_until_ready()
@@ -94,7 +110,8 @@ def forward(protocol: str, multicast: bool, work: Path, *more: str) -> tuple[flo
             time.sleep(0.2)
             relay = daemons[1].process.pid
             before, used = delivered(), cpu_seconds(relay)
-            seconds = offer(sender, destination, RATE, RATE * SECONDS)
+            with share_cores(relay, daemons[0].process.pid, daemons[2].process.pid):
+                seconds = offer(sender, destination, RATE, RATE * SECONDS)
             time.sleep(0.05)
             count = delivered() - before
             return (count / (seconds + 0.05), count / RATE / SECONDS,

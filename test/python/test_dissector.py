@@ -35,7 +35,7 @@ def golden():
     """Protocol, name, message and datagram, for each message that the C tests pin."""
     printed = run(command("--print", program="manetcast-golden")).stdout
     rows = re.findall(r"(?m)^frame (\S+) (\S+) (\w+) (\d)$", printed)
-    datagram = udp("10.0.0.1", "225.1.2.4", b"text", port=5000, ttl=64)
+    datagram = udp("10.0.0.1", "225.1.2.4", b"text", port=9, ttl=64)
     assert {row[0] for row in rows} == set(PROTOCOLS)
     return [(protocol, name, bytes.fromhex(message), datagram * int(has_datagram))
             for protocol, name, message, has_datagram in rows]
@@ -43,8 +43,8 @@ def golden():
 
 def test_every_message_is_named_and_read_to_its_last_byte(golden):
     capture = capture_of(message + datagram for _, _, message, datagram in golden)
-    assert tshark(capture, "protocol_name", "message", "udp.dstport", "_ws.expert.message") == [
-        [protocol, name, "6363,5000" if datagram else "6363", ""]
+    assert tshark(capture, "protocol_name", "message", "udp.dstport", only=f"!({TROUBLE})") == [
+        [protocol, name, "6363,9" if datagram else "6363"]
         for protocol, name, _, datagram in golden]
 
 

@@ -39,16 +39,27 @@ mc_frame_queue_add(mc_node* node,
 void
 mc_frame_queue_put_back(mc_node* node, mc_frame_queue* queue, mc_held_frame* held, mc_time due)
 {
-    mc_held_frame** link = &queue->first;
-    while (*link && (*link)->due <= due)
+    /* A new deadline is nearly always among the latest. */
+    mc_held_frame* before = queue->last;
+    while (before && before->due > due)
     {
-        link = &(*link)->next;
+        before = before->previous;
     }
     held->due = due;
-    held->next = *link;
-    *link = held;
+    held->previous = before;
+    held->next = before ? before->next : queue->first;
+    *(before ? &before->next : &queue->first) = held;
+    *(held->next ? &held->next->previous : &queue->last) = held;
     queue->count++;
     mc_wake_at(node, due);
+}
+
+static void
+take_out(mc_frame_queue* queue, const mc_held_frame* held)
+{
+    *(held == queue->first ? &queue->first : &held->previous->next) = held->next;
+    *(held->next ? &held->next->previous : &queue->last) = held->previous;
+    queue->count--;
 }
 
 mc_held_frame*
@@ -65,13 +76,7 @@ mc_frame_queue_find(const mc_frame_queue* queue, uint64_t tag)
 void
 mc_frame_queue_remove(mc_node* node, mc_frame_queue* queue, mc_held_frame* held)
 {
-    mc_held_frame** link = &queue->first;
-    while (*link != held)
-    {
-        link = &(*link)->next;
-    }
-    *link = held->next;
-    queue->count--;
+    take_out(queue, held);
     mc_held_frame_free(node, held);
 }
 
@@ -88,8 +93,7 @@ mc_frame_queue_take_due(mc_node* node, mc_frame_queue* queue)
         mc_wake_at(node, held->due);
         return NULL;
     }
-    queue->first = held->next;
-    queue->count--;
+    take_out(queue, held);
     return held;
 }
 

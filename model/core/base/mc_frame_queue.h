@@ -10,6 +10,7 @@
 typedef struct mc_held_frame
 {
     struct mc_held_frame* next;
+    struct mc_held_frame* previous;
     mc_time due;
     uint64_t tag; /**< finds the frame again; 0 if nobody will look */
     unsigned tries;
@@ -23,6 +24,7 @@ typedef struct mc_held_frame
 typedef struct mc_frame_queue
 {
     mc_held_frame* first;
+    mc_held_frame* last;
     size_t count;
 } mc_frame_queue;
 

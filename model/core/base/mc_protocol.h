@@ -122,6 +122,8 @@ struct mc_node
 
     uint32_t next_sequence;
     uint32_t next_ack_number;
+    uint32_t postponed_after; /**< the ACK that last restarted the wait of later frames */
+    mc_time postponed_at;
     int64_t last_serial; /**< wraps only on the wire */
     mc_table groups;
     mc_seen seen_packets;

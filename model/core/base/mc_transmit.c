@@ -2,6 +2,8 @@
 
 #include "base/mc_transmit.h"
 
+#define LONG_QUEUE 128
+
 static mc_frame
 frame_of(const mc_node* node, mc_addr to, const mc_writer* writer, mc_datagram* datagram)
 {
@@ -137,6 +139,28 @@ mc_acknowledge(mc_node* node, mc_addr neighbour, uint32_t number)
     return first;
 }
 
+/* Frames sent after an acknowledged one may still be queued behind it, so their wait starts again.
+ */
+static void
+postpone_later_frames(mc_node* node, uint32_t number)
+{
+    /* In a long queue, a pass for each of many ACKs would take longer than the frames do. */
+    if (node->unacknowledged.count > LONG_QUEUE && mc_serial_after(number, node->postponed_after) &&
+        node->now - node->postponed_at < node->ack_timeout / 16)
+    {
+        return;
+    }
+    node->postponed_after = number;
+    node->postponed_at = node->now;
+    for (mc_held_frame* held = node->unacknowledged.first; held; held = held->next)
+    {
+        if (mc_serial_after(held->behind, number))
+        {
+            held->not_before = node->now + node->ack_timeout;
+        }
+    }
+}
+
 bool
 mc_ack_received(mc_node* node, const mc_frame* frame, mc_reader* body)
 {
@@ -150,15 +174,7 @@ mc_ack_received(mc_node* node, const mc_frame* frame, mc_reader* body)
     {
         mc_frame_queue_remove(node, &node->unacknowledged, held);
     }
-
-    /* Frames sent after this one may still be queued behind it, so their wait starts again. */
-    for (held = node->unacknowledged.first; held; held = held->next)
-    {
-        if (mc_serial_after(held->behind, number))
-        {
-            held->not_before = node->now + node->ack_timeout;
-        }
-    }
+    postpone_later_frames(node, number);
     return true;
 }
 

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Hosts on a bridge. The namespaces have no names, so they end with their owner, however it ends."""
 
+import contextlib
 import ctypes
 import os
 import shutil
 import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, Callable, Sequence, TypeVar
 
 from ..errors import InputError, RunError
@@ -101,6 +103,7 @@ class Network:
             self.hub.call(lambda: open("/dev/net/tun", "rb+", buffering=0).close())
         except OSError as error:
             raise InputError(f"cannot open /dev/net/tun ({error.strerror})") from error
+        self.hub.call(_spare_the_firewall)
         lines = [f"link add {BRIDGE} type bridge mcast_snooping 0", *_raise_quietly(BRIDGE)]
         for index in range(count):
             self.hosts.append(Namespace())
@@ -120,6 +123,12 @@ class Network:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _spare_the_firewall() -> None:
+    """A new namespace has no rules, yet looking for them takes much of the bridge's time."""
+    with contextlib.suppress(OSError):
+        Path("/proc/sys/net/bridge/bridge-nf-call-iptables").write_text("0")
 
 
 def _raise_quietly(device: str) -> list[str]:
