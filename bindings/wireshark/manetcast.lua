@@ -204,7 +204,10 @@ local function link_state(r)
     r.tree:add(fields.priority.field, range, range:uint() % 128)
     r.tree:add(fields.symmetric.field, range, range:uint() >= 128 and 1 or 0)
 end
-protocols[11] = {"smf", {data({}), {"HELLO", {"priority", list("Neighbours", {"node", link_state})}}}}
+
+protocols[11] = {"smf", {
+    data({}), {"HELLO", {"priority", list("Neighbours", {"node", link_state})}},
+}}
 
 local tree = {"source", "group"}
 local search = part("Search", {"origin", "id", "flags", "hops", "hop_limit"})
@@ -214,8 +217,8 @@ local about_subject = {tree, search, standing, "subject"}
 
 -- The names are those of types 2 to 8, and `own` has the types from 9 on.
 local function grafted(name, names, own)
-    local layouts = {{tree, search, limit}, {tree, search, standing}, {tree, search, standing}, tree,
-                     tree, {tree, standing}, {tree, search, standing, limit, "subject"}}
+    local layouts = {{tree, search, limit}, {tree, search, standing}, {tree, search, standing},
+                     tree, tree, {tree, standing}, {tree, search, standing, limit, "subject"}}
     local messages = {data({"flags", "gap_ms"})}
     for i, message in ipairs(names) do
         messages[1 + i] = {message, layouts[i]}
@@ -244,15 +247,17 @@ end
 
 local zone_search = {tree, search, limit, course}
 local leaf_path = {tree, standing, list("Path", {"node", course})}
-protocols[14] = grafted("emplo", {"MGREQ", "MGRPL", "GRAFT", "LEAVE", "REFUSE", "DEPTH", "REPLACE"}, {
+local emplo_names = {"MGREQ", "MGRPL", "GRAFT", "LEAVE", "REFUSE", "DEPTH", "REPLACE"}
+protocols[14] = grafted("emplo", emplo_names, {
     {"HELLO", zone_hello("id")}, {"HELLO-ACK", zone_hello("answers")},
     {"GLS-UPDATE", {"hops", "order", "column", "row", sighting("Subject"), sighting("Aim")}},
     {"GLS-QUERY", {zone_search, sighting("Server"), sighting("Member")}},
     {"MGREQ-SERVER", {zone_search, sighting("Server")}},
     {"MGREQ-DIRECTED", {zone_search, sighting("Zone node"), sighting("Member")}},
     {"MGRPL-HINT", {zone_search, sighting("Member")}}, {"STOP", zone_search},
-    {"BACKUP", about_subject}, {"BACKUP-CHECK", about_subject}, {"ALARM", {tree, standing, "subject"}},
-    {"TREE-UPDATE", leaf_path}, {"PATH-CHANGE", leaf_path}, {"PATH", leaf_path},
+    {"BACKUP", about_subject}, {"BACKUP-CHECK", about_subject},
+    {"ALARM", {tree, standing, "subject"}}, {"TREE-UPDATE", leaf_path},
+    {"PATH-CHANGE", leaf_path}, {"PATH", leaf_path},
 })
 protocols[14][2][2] = {"MGREQ", zone_search}
 

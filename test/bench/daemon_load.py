@@ -87,10 +87,12 @@ def socat_cost() -> float:
             return cpu_seconds(relay.pid) / int(re.findall(r"Udp: (\d+)", counts)[0])
 
 
-def forward(protocol: str, multicast: bool, work: Path, *more: str) -> tuple[float, float, float, float]:
+def forward(protocol: str, multicast: bool, work: Path, *more: str) -> tuple[float, float, float,
+                                                                             float]:
     """Packets a second through the middle of three hosts, their share, its time for one, its MB."""
     with Network(3) as network:
-        network.hub.configure(*(f"link set port{end} type bridge_slave isolated on" for end in (0, 2)))
+        network.hub.configure(*(f"link set port{end} type bridge_slave isolated on"
+                                for end in (0, 2)))
         daemons = [Daemon(host, [f"--protocol={protocol}", f"--address={address_of(node)}/24",
                                  f"--position={200 * node},0", *more],
                           work / f"{node}.log") for node, host in enumerate(network.hosts)]
@@ -210,7 +212,7 @@ def withstand(protocol: str, multicast: bool, work: Path) -> list[object]:
 
 
 def compare_bad_frames(work: Path) -> None:
-    print_table(f"Peak MB after {MALFORMED} malformed frames, then {SOURCES} made-up sources, then as"
-                " many again", ["Protocol", "Refused", "Unread", "Malformed", "Sources", "More", "Ratio"],
-                [withstand(protocol, multicast, work)
-                 for protocol, multicast in list_protocols().items()])
+    rows = [withstand(name, multicast, work) for name, multicast in list_protocols().items()]
+    print_table(f"Peak MB after {MALFORMED} malformed frames, {SOURCES} made-up sources, and as"
+                " many again",
+                ["Protocol", "Refused", "Unread", "Malformed", "Sources", "More", "Ratio"], rows)

@@ -63,9 +63,12 @@ def compare_delivery() -> None:
                                    for protocol in ("ss-spst", "ss-spst-e")
                                    for speed in (0, 5, 10, 15, 20)]
     print_table("Delivery, and mJ for each delivered packet",
-                ["Protocol", "m/s", "Simulated", "Emulated", "Difference", "mJ simulated", "Emulated"],
-                [(cell["protocol"], cell["maxSpeed"], *(f"{average(runs, 'pdr'):.3f}" for runs in pair),
-                  with_interval([ours["pdr"] - theirs["pdr"] for theirs, ours in zip(*pair)], 3, "+"),
+                ["Protocol", "m/s", "Simulated", "Emulated", "Difference", "mJ simulated",
+                 "Emulated"],
+                [(cell["protocol"], cell["maxSpeed"],
+                  *(f"{average(runs, 'pdr'):.3f}" for runs in pair),
+                  with_interval([ours["pdr"] - theirs["pdr"] for theirs, ours in zip(*pair)], 3,
+                                "+"),
                   *(f"{average(runs, 'energy_per_delivered_mj'):.1f}" for runs in pair))
                  for cell, pair in zip(cells, both_ways(cells))])
 
@@ -98,7 +101,9 @@ def compare_skews() -> None:
     cells = by_cell(emulate_all([
         {"protocol": name, "clockSkew": skew, "RngRun": seed, **moving, **sessions[name]}
         for name, skew, seed in itertools.product(protocols, skews, SEEDS)]))
-    texts = [f"{average(runs, 'pdr_reachable'):.3f}, {average(runs, 'floods'):.0f}" for runs in cells]
+    texts = [f"{average(runs, 'pdr_reachable'):.3f}, {average(runs, 'floods'):.0f}"
+             for runs in cells]
     print_table("pdr_reachable and floods, with the clocks this far apart",
                 ["Protocol", *(f"{skew} s" for skew in skews)],
-                [(name, *texts[row * len(skews):][:len(skews)]) for row, name in enumerate(protocols)])
+                [(name, *texts[row * len(skews):][:len(skews)])
+                 for row, name in enumerate(protocols)])

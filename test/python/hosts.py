@@ -57,7 +57,8 @@ class Hosts:
         return self.network.hosts[node]
 
     def start_bare(self, node, *arguments, **options):
-        self.daemons[node] = Daemon(self[node], list(map(str, arguments)), next(self.logs), **options)
+        self.daemons[node] = Daemon(self[node], list(map(str, arguments)), next(self.logs),
+                                    **options)
         self.daemons[node].wait_until_ready()
         return self.daemons[node]
 

@@ -37,7 +37,8 @@ def keep_sending(hosts, destination, condition):
 def test_it_follows_the_applications_joins_and_keeps_its_own():
     with Hosts("flood", [None]) as hosts:
         hosts.start(0, "--join", "226.0.0.1")
-        members = [listen(hosts[0], group, 0) for group in (GROUP, GROUP, "226.0.0.1", "224.0.0.251")]
+        members = [listen(hosts[0], group, 0)
+                   for group in (GROUP, GROUP, "226.0.0.1", "224.0.0.251")]
         assert groups(hosts, 0) == {GROUP, "226.0.0.1"}
         members[0].close()
         assert groups(hosts, 0) == {GROUP, "226.0.0.1"}
@@ -92,7 +93,8 @@ def test_status_prints_neighbours_routes_and_counters_and_the_trace_has_the_even
         text = hosts.run(1, BIN / "manetcastd", "--status").stdout
         rows = [" ".join(row.split()) for row in text.splitlines()]
         assert {"protocol lpbr", "x 200", "neighbours", "routes", "malformed_frames 0"} <= set(rows)
-        assert any(row.startswith("address 10.0.0.3 ") and row.endswith("distance_m 200") for row in rows)
+        assert any(row.startswith("address 10.0.0.3 ") and row.endswith("distance_m 200")
+                   for row in rows)
         assert any(row.startswith("source 10.0.0.1 destination 10.0.0.3 previous_hop 10.0.0.1"
                                   " next_hop 10.0.0.3") for row in rows)
         status = json.loads(hosts.run(0, BIN / "manetcastd", "--status", "--json").stdout)
@@ -104,7 +106,8 @@ def test_status_prints_neighbours_routes_and_counters_and_the_trace_has_the_even
                 2, "deliver", "10.0.0.2"):
             with open(f"{node}.csv") as trace:
                 first = next(row for row in csv.DictReader(trace) if row["event"] == event)
-            assert (first["source"], first["destination"], first["peer"]) == ("10.0.0.1", "10.0.0.3", peer)
+            assert (first["source"], first["destination"], first["peer"]) == ("10.0.0.1",
+                                                                              "10.0.0.3", peer)
             assert abs(float(first["time"]) - time.time()) < 100
 
 
@@ -115,7 +118,8 @@ def test_status_names_the_device_that_has_no_daemon(alone):
 
 def test_a_second_daemon_on_one_device_is_refused(alone):
     alone.start(0)
-    done = alone.run(0, BIN / "manetcastd", "--protocol=lar", "--interface=air0", "--address=10.0.0.1/8")
+    done = alone.run(0, BIN / "manetcastd", "--protocol=lar", "--interface=air0",
+                     "--address=10.0.0.1/8")
     assert done.returncode == 2 and "mc0 is in use" in done.stderr
     assert alone.status(0)["protocol"] == "lpbr"
 
@@ -150,7 +154,8 @@ def test_flags_take_precedence_over_the_file_and_lists_add_up(alone):
     Path("folder/my key").write_text("x" * 16)
     Path("folder/conf").write_bytes(
         b"\xef\xbb\xbf# comment\r\n\r\nprotocol = odmrp\r\n  address\t10.0.0.8/24  # ours\r\n"
-        b"join=225.0.0.1, 225.0.0.2\r\nkey-file = \"my key\"\r\n--gpsd 127.0.0.1:1\r\nset Jitter = 1ms")
+        b"join=225.0.0.1, 225.0.0.2\r\nkey-file = \"my key\"\r\n"
+        b"--gpsd 127.0.0.1:1\r\nset Jitter = 1ms")
     status = alone.start_bare(0, "--protocol=smf", "--config", "folder/conf", "--join", GROUP,
                               "--position=-3,4.5").status()
     assert [status[key] for key in ("protocol", "address", "authenticated", "x", "y")] == [
@@ -161,7 +166,8 @@ def test_flags_take_precedence_over_the_file_and_lists_add_up(alone):
 def test_the_example_configuration_is_accepted(alone):
     Path("manetcastd.conf").write_text((ROOT / "bindings/linux/manetcastd.conf").read_text())
     Path("manetcastd.key").write_text("x" * 44)
-    done = alone.run(0, BIN / "manetcastd", "--config=manetcastd.conf", "--interface=air0", "--check")
+    done = alone.run(0, BIN / "manetcastd", "--config=manetcastd.conf", "--interface=air0",
+                     "--check")
     assert done.returncode == 0, done.stderr
 
 
@@ -171,7 +177,8 @@ def test_it_follows_a_mobility_file_from_the_epoch(alone):
     alone.start(0, "--mobility", trace, "--node", 1, "--epoch", epoch, "--clock-offset", 777)
     earliest, status, latest = time.time(), alone.status(0), time.time()
     assert 3 * (earliest - epoch - 10) - 0.01 <= status["x"] <= 3 * (latest - epoch - 10) + 0.01
-    assert (status["y"], status["vx"], status["vy"]) == pytest.approx((100 + status["x"] * 4 / 3, 3, 4))
+    assert (status["y"], status["vx"],
+            status["vy"]) == pytest.approx((100 + status["x"] * 4 / 3, 3, 4))
 
 
 @pytest.mark.parametrize("elapsed, state", [(-50, "absent"), (10, "absent"), (150, "routing"),
@@ -207,7 +214,8 @@ def test_it_takes_fixes_from_gpsd_and_connects_again(alone):
     assert (status["x"], status["y"]) == pytest.approx((-1116, 1114.12), abs=0.5)
     assert "--origin 60,-3" in daemon.log.read_text()
     with gpsd.accept()[0] as client:
-        client.sendall(b'{"class": "TPV", "mode": 3, "lat": 60, "lon": -3, "speed": 2, "track": 30}\n')
+        client.sendall(
+            b'{"class": "TPV", "mode": 3, "lat": 60, "lon": -3, "speed": 2, "track": 30}\n')
         status = wait_for(lambda: (now := alone.status(0))["vx"] and now)
     assert (status["vx"], status["vy"]) == pytest.approx((1, 3 ** 0.5))
     assert status["y"] == pytest.approx(status["x"] * 3 ** 0.5, abs=1e-6)

@@ -46,7 +46,8 @@ def multicast_with_socat(hosts):
 
 def ping_and_tcp(hosts):
     pinged = hosts.run(0, "ping", "-c", 5, "-i", 0.2, "-w", 30, address_of(3))
-    assert pinged.returncode == 0 and "ttl=62" in pinged.stdout and "DUP" not in pinged.stdout, pinged
+    assert pinged.returncode == 0, pinged
+    assert "ttl=62" in pinged.stdout and "DUP" not in pinged.stdout
     sent, got = (Path(hosts.folder.name) / name for name in ("sent", "got"))
     sent.write_bytes(random.Random(1).randbytes(1_000_000))
     server = hosts[3].start(["socat", "-u", "TCP4-LISTEN:5001", f"CREATE:{got}"])
@@ -87,7 +88,8 @@ class Stream:
 
         def ten_in_a_row():
             self.send()
-            return self.sent > first + 12 and set(range(self.sent - 12, self.sent - 2)) <= set(self.heard)
+            return self.sent > first + 12 and set(range(self.sent - 12,
+                                                        self.sent - 2)) <= set(self.heard)
 
         wait_for(ten_in_a_row, PATIENCE, pause=0)
 

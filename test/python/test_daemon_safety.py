@@ -44,7 +44,8 @@ def heard_after(hosts, receiver, *packets):
 def test_every_altered_bit_is_caught(hosts):
     receiver = guard(hosts)
     content = seal(PEER, EVERYONE, flood_data(PEER, 1), time.time_ns())
-    altered = [udp(PEER, EVERYONE, content[:at] + bytes([content[at] ^ 1 << at % 8]) + content[at + 1:])
+    altered = [udp(PEER, EVERYONE,
+                   content[:at] + bytes([content[at] ^ 1 << at % 8]) + content[at + 1:])
                for at in range(len(content))]
     others = [udp("10.0.0.7", EVERYONE, content), udp(PEER, address_of(0), content),
               udp(PEER, EVERYONE, content + b"x"), udp(PEER, EVERYONE, flood_data(PEER, 1)),

@@ -25,7 +25,8 @@ def tshark(capture, *fields, only="udp.port == 6363"):
 
 def capture_of(payloads):
     packets = [udp("10.0.0.2", EVERYONE, payload) for payload in payloads]
-    Path("made.pcap").write_bytes(struct.pack("=IHHiIII", 0xa1b2c3d4, 2, 4, 0, 0, 65535, 101) + b"".join(
+    Path("made.pcap").write_bytes(struct.pack("=IHHiIII", 0xa1b2c3d4, 2, 4, 0, 0, 65535, 101)
+                                  + b"".join(
         struct.pack("=IIII", 0, 0, len(packet), len(packet)) + packet for packet in packets))
     return "made.pcap"
 
@@ -52,16 +53,22 @@ def test_a_byte_more_or_less_is_malformed(golden):
     changed = [body[:3] + struct.pack(">H", len(body)) + body[5:] + datagram
                for _, _, message, datagram in golden for body in (message[:-1], message + b"\0")]
     changed += [b"\x02\x01\x00\x00\x09abcd", b"\x01\xee\x00\x00\x09abcd", b"\x01\x01\x20\x00\x05",
-                b"\x81\x08" + flood_data("10.0.0.2", 1), b"\x81\x02", flood_data("10.0.0.2", 1)[:19]]
-    assert len(tshark(capture_of(changed), "frame.number", only="manetcast.malformed")) == len(changed)
+                b"\x81\x08" + flood_data("10.0.0.2", 1), b"\x81\x02",
+                flood_data("10.0.0.2", 1)[:19]]
+    assert len(tshark(capture_of(changed), "frame.number",
+                      only="manetcast.malformed")) == len(changed)
 
 
 def test_fields_have_their_values_and_units():
-    request = bytes.fromhex("01 02 42 0020 0a000003 000003e8 01 00 0a000002 00002710 ffffff06 012c c000 00")
+    request = bytes.fromhex(
+        "01 02 42 0020 0a000003 000003e8 01 00 0a000002 00002710 ffffff06 012c c000 00")
     placed = struct.pack(">BBiiiI", 0x81, 1, -150, 2500, 300, 25000)
-    capture = capture_of([placed + request, seal("10.0.0.2", EVERYONE, flood_data("10.0.0.2", 77), 9)])
-    assert tshark(capture, "manetcast.envelope.x", "manetcast.envelope.z", "manetcast.envelope.range",
-                  "reduced", "wants_ack", "destination", "id", "node", "x", "y", "speed", "direction",
+    capture = capture_of([placed + request,
+                          seal("10.0.0.2", EVERYONE, flood_data("10.0.0.2", 77), 9)])
+    assert tshark(capture, "manetcast.envelope.x", "manetcast.envelope.z",
+                  "manetcast.envelope.range",
+                  "reduced", "wants_ack", "destination", "id", "node", "x", "y", "speed",
+                  "direction",
                   only="manetcast.message == RREQ") == [
         ["-1.5", "3", "250", "1", "0", "10.0.0.3", "1000", "10.0.0.2", "100", "-2.5", "3", "270"]]
     assert tshark(capture, "manetcast.envelope.counter", "origin", "sequence", "hop_limit", "hops",

@@ -14,7 +14,8 @@ from hosts import needs_namespaces, side_by_side, wait_for
 
 SCENARIOS = {
     "chain": {"protocol": "flood", "members": "2,3", "sources": 0, "start": 1, "duration": 8,
-              "rate": 2, "set": "Jitter=0", "mobility": [(0, 0), (200, 0), (400, 0), (600, 0), (0, 900)]},
+              "rate": 2, "set": "Jitter=0",
+              "mobility": [(0, 0), (200, 0), (400, 0), (600, 0), (0, 900)]},
     "moving": {"protocol": "flood", "nodes": 8, "area": "700x700", "minSpeed": 0, "maxSpeed": 60,
                "pause": 1, "groups": 2, "senders": 2, "receivers": 3, "duration": 9, "RngRun": 3,
                "join": "1@3", "leave": "2@4", "fail": "4@5"},
@@ -47,7 +48,8 @@ def pairs(tmp_path_factory):
 
 
 def assert_same(emulated, simulated, keys):
-    assert {key: emulated[key] for key in keys} == pytest.approx({key: simulated[key] for key in keys})
+    assert {key: emulated[key]
+            for key in keys} == pytest.approx({key: simulated[key] for key in keys})
 
 
 @needs_namespaces
@@ -71,8 +73,9 @@ def test_where_nothing_is_random_every_metric_but_delay_is_the_simulators(pairs,
 @pytest.mark.parametrize("name", ["moving", "flows"])
 def test_a_seed_gives_the_simulators_motion_and_sessions(pairs, name):
     emulated, simulated = pairs[name].result()
-    assert_same(emulated, simulated, ["sent", "expected", "reachable", "optimal_hops", "discoveries",
-                                      "seconds_between_discoveries", "duplicates"])
+    assert_same(emulated, simulated,
+                ["sent", "expected", "reachable", "optimal_hops", "discoveries",
+                 "seconds_between_discoveries", "duplicates"])
     assert (emulated["reachable"] < 1) == (name == "moving")
     assert emulated["pdr"] == pytest.approx(emulated["reachable"], abs=0.05)
     assert emulated["protocol_parameters"] == simulated["protocol_parameters"]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The simulator's metrics (doc/metrics.rst), from what the hosts saw. A test holds the two together."""
+"""The simulator's metrics (doc/metrics.rst), from what the hosts saw. Tests compare the two."""
 
 import csv
 import itertools
@@ -73,7 +73,8 @@ def _tree_links(traces: Sequence[Path]) -> float | None:
                     came_from.setdefault((row["source"], row["sequence"], address_of(node)),
                                          row["peer"])
                 elif row["event"] == "deliver":
-                    last_links[row["source"], row["sequence"]].append((row["peer"], address_of(node)))
+                    last_links[row["source"],
+                               row["sequence"]].append((row["peer"], address_of(node)))
     sizes = []
     for packet, ends in last_links.items():
         links = set(ends)
@@ -115,9 +116,10 @@ def _delivery(plan: Plan, arrivals: Sequence[Arrival],
         else:
             outcome.first = arrival
 
-    rows = [{"source": source, "destination": destination, "node": node, **_tally(own),
-             "unavailability": _unavailability(own)}
-            for (source, destination, node), own in sorted(by_receiver.items())]
+    rows: list[Row] = [
+        {"source": source, "destination": destination, "node": node, **_tally(own),
+         "unavailability": _unavailability(own)}
+        for (source, destination, node), own in sorted(by_receiver.items())]
     delays = sorted(1e3 * each.first.delay for each in outcomes.values() if each.first)
     return ({"sent": len(plan.packets), **_tally(list(outcomes.values())),
              "delay_p50_ms": _percentile(delays, 50), "delay_p95_ms": _percentile(delays, 95),
@@ -155,7 +157,8 @@ def measure(plan: Plan, arrivals: Sequence[Arrival], statuses: Sequence[Row],
             **costs, "energy_per_node_j": joules / len(nodes),
             "energy_per_delivered_mj": _ratio(1e3 * joules, delivered),
             "energy_per_discovery_j": _ratio(costs["energy_discovery_j"], costs["discoveries"]),
-            "packets_per_joule": _ratio(delivered, len({row["node"] for row in receivers}) * joules),
+            "packets_per_joule": _ratio(delivered,
+                                        len({row["node"] for row in receivers}) * joules),
             "first_death_s": min(deaths.values(), default=None),
             "counters": dict(sorted(counters.items())), "parameters": plan.parameters,
             "protocol_parameters": plan.protocol_parameters, "per_receiver": receivers,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Hosts on a bridge. The namespaces have no names, so they end with their owner, however it ends."""
+"""Hosts on a bridge. The namespaces have no names, so they cannot outlive their owner."""
 
 import contextlib
 import ctypes
@@ -45,7 +45,8 @@ class Namespace:
     def __init__(self) -> None:
         try:
             self.descriptor = _in_a_thread(
-                "unshare", [_CLONE_NEWNET], lambda: os.open("/proc/thread-self/ns/net", os.O_RDONLY))
+                "unshare", [_CLONE_NEWNET],
+                lambda: os.open("/proc/thread-self/ns/net", os.O_RDONLY))
         except OSError as error:
             raise InputError(f"cannot make a network namespace ({error.strerror}); run this as"
                              " root, or after `unshare --map-root-user`") from error
@@ -62,10 +63,11 @@ class Namespace:
     def start(self, command: Sequence[str], others: Sequence["Namespace"] = (),
               **options: Any) -> "subprocess.Popen[Any]":
         """Starts a program that dies with the calling thread. It can open the `others`' paths."""
+        options.setdefault("stdin", subprocess.DEVNULL)
         process = subprocess.Popen(
             [_tool("nsenter"), f"--net={self.path}", _tool("setpriv"), "--pdeathsig", "KILL", "--",
              *command], pass_fds=[each.descriptor for each in (self, *others)],
-            start_new_session=True, **{"stdin": subprocess.DEVNULL, **options})
+            start_new_session=True, **options)
         self._processes.append(process)
         return process
 

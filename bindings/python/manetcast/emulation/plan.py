@@ -103,7 +103,8 @@ class Plan:
     def fewest_hops(self, packet: Packet, deaths: Mapping[int, float]) -> dict[int, int]:
         """To each node that live nodes join to the packet's source when it is sent."""
         past = [change for change in self.changes if change.time <= packet.time]
-        last_move = {change.node: change.kind for change in past if change.kind in ("enter", "exit")}
+        last_move = {change.node: change.kind for change in past
+                     if change.kind in ("enter", "exit")}
         off = ({change.node for change in past if change.kind == "fail"}
                | {node for node, kind in last_move.items() if kind == "exit"}
                | {node for node, died in deaths.items() if died <= packet.time})

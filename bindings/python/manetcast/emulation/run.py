@@ -41,7 +41,8 @@ class _Emulation:
         if "mobility" not in given:
             motion.write_text(self.plan.as_table())
         arguments = [f"--protocol={given['protocol']}", f"--mobility={motion}",
-                     f"--emulate-range={given['range']}", f"--bit-error-rate={given['bitErrorRate']}",
+                     f"--emulate-range={given['range']}",
+                     f"--bit-error-rate={given['bitErrorRate']}",
                      *(f"--set={name}={as_text(value)}"
                        for name, value in self.plan.protocol_parameters.items())]
         if "initialEnergy" in given:
@@ -135,6 +136,7 @@ def emulate(*, pcap: PathLike | None = None, clockSkew: float = 0, authenticate:
                 daemon.kill()
             if capture and pcap is not None:
                 write_whole(pcap, capture.as_pcap())
-            return measure(plan, traffic.arrivals, statuses, emulation.traces)
+            results = measure(plan, traffic.arrivals, statuses, emulation.traces)
     except OSError as error:
         raise RunError(f"the emulation failed: {error}") from error
+    return results

@@ -54,7 +54,8 @@ class Traffic:
         enlarge_queue(opened)
         opened.bind(("", _PORT))
         opened.setblocking(False)
-        self._selector.register(opened, selectors.EVENT_READ, functools.partial(self._receive, node))
+        self._selector.register(opened, selectors.EVENT_READ,
+                                functools.partial(self._receive, node))
         return opened
 
     def _receive(self, node: int) -> None:
@@ -63,7 +64,8 @@ class Traffic:
         seconds, nanoseconds = struct.unpack("ll", by_level[socket.SOL_SOCKET])
         ttl, = struct.unpack("i", by_level[socket.IPPROTO_IP])
         number = int.from_bytes(start, "big")
-        self.arrivals.append(Arrival(number, node, seconds - self._sent_at[number] + nanoseconds / 1e9,
+        self.arrivals.append(Arrival(number, node,
+                                     seconds - self._sent_at[number] + nanoseconds / 1e9,
                                      _TTL - ttl + 1))
 
     def watch(self, capture: Capture) -> None:
