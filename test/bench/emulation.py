@@ -15,7 +15,7 @@ import manetcast
 from runs import Results, print_table
 
 SEEDS = range(1, 5)
-AT_ONCE = 20
+AT_ONCE = 10
 
 # The thesis's scenario and its emulation's bit errors, with fewer hosts.
 THESIS = {"nodes": 20, "area": "750x750", "minSpeed": 0, "receivers": 8, "rate": 16, "start": 30,
