@@ -30,8 +30,13 @@ mc_key_from_file(const char* path)
 
     /* Copies of a text file must give one key, whichever editor saved them. */
     const size_t first = strncmp(file, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
-    size_t end = size;
-    while (end > first && file[end - 1] != '\0' && strchr(" \t\r\n", file[end - 1]))
+    size_t end = first;
+    for (size_t i = first; i < size; i++)
+    {
+        file[end] = file[i];
+        end += file[i] != '\r';
+    }
+    while (end > first && file[end - 1] != '\0' && strchr(" \t\n", file[end - 1]))
     {
         end--;
     }

@@ -191,7 +191,11 @@ is_fresh(mc_radio* radio, mc_time now, const mc_sealed* frame)
                               frame,
                               "it is old, or the clocks differ by more than --clock-tolerance");
     }
-    return peer || counter > radio->peers.floor || drop(&radio->counts.replayed_frames);
+    return peer || counter > radio->peers.floor ||
+           drop_with_hint(&radio->counts.replayed_frames,
+                          frame,
+                          "by its clock, it was sent before this daemon started; a neighbour whose "
+                          "clock is behind is ignored for that long");
 }
 
 static bool

@@ -253,6 +253,15 @@ offer(mc_router* router, mc_payload content, const mc_ip_packet* ip)
                               ip->destination,
                               to_subnet ? (uint8_t)router->options->hop_limit : ip->ttl,
                               MC_GAP_UNKNOWN};
+    if (mc_is_group(ip->destination) &&
+        !mc_protocol_describe(router->options->protocol)->multicast && !router->warned_of_multicast)
+    {
+        router->warned_of_multicast = true;
+        mc_log(
+            "warning: multicast for %s came to this unicast daemon; give the multicast daemon an "
+            "--address of its own",
+            mc_text_of(ip->destination).text);
+    }
     if (offered.datagram)
     {
         router->offered++;

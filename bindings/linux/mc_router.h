@@ -25,6 +25,7 @@ typedef struct mc_router
     mc_whereabouts here;
     double battery;
     bool warned_of_position;
+    bool warned_of_multicast;
     bool leaving;
 
     mc_node* node; /**< NULL while the host is absent or its battery empty */

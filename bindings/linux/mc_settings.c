@@ -4,6 +4,7 @@
 
 #include "mc_file.h"
 #include "mc_log.h"
+#include "mobility-file/mc_mobility_text.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -106,25 +107,23 @@ mc_setting*
 mc_settings_from_file(const char* path)
 {
     /* The settings point into it. */
-    static char* text;
+    static mc_text text;
     size_t size = 0;
-    text = mc_read_file(path, LONGEST_FILE, &size);
-    if (strlen(text) != size)
+    char* bytes = mc_read_file(path, LONGEST_FILE, &size);
+    mc_mobility_error error;
+    if (!mc_text_open(&text, bytes, size, &error))
     {
-        mc_refuse("%s: this is not text in UTF-8", path);
+        mc_refuse("%s: %s", path, error.message);
     }
+    free(bytes);
     mc_setting* first = NULL;
     mc_setting** end = &first;
-    char* next = text + (strncmp(text, "\xef\xbb\xbf", 3) == 0 ? 3 : 0);
-    for (size_t number = 1; *next; number++)
+    for (char* line = NULL; (line = mc_text_next_line(&text));)
     {
-        char* line = next + strspn(next, BLANKS);
-        char* line_end = line + strcspn(line, "\r\n");
-        next = line_end + (strncmp(line_end, "\r\n", 2) == 0 ? 2 : *line_end != '\0');
-        *line_end = '\0';
+        line += strspn(line, BLANKS);
         if (*line && *line != '#')
         {
-            end = append(end, read_line(line, path, number));
+            end = append(end, read_line(line, path, text.line));
         }
     }
     return first;

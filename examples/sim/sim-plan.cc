@@ -6,6 +6,8 @@
 #include "ns3/mobility-model.h"
 #include "ns3/simulator.h"
 
+#include <deque>
+
 namespace ns3
 {
 namespace manetcast
@@ -22,15 +24,50 @@ AddRow(Rows& rows, uint32_t node, double time)
     return row;
 }
 
-static void
-NotePlace(Rows* waypoints, uint32_t node, Ptr<const MobilityModel> mobility)
+/** Notes one node's waypoints. */
+class Follower
 {
-    const Vector position = mobility->GetPosition();
-    ManetcastRow& row = AddRow(*waypoints, node, Simulator::Now().GetSeconds());
-    row.Set("x", position.x);
-    row.Set("y", position.y);
-    row.Set("z", position.z);
-}
+  public:
+    Follower(Rows& waypoints, uint32_t node)
+        : m_waypoints(waypoints),
+          m_node(node)
+    {
+    }
+
+    void NotePlace(Ptr<const MobilityModel> mobility)
+    {
+        const double now = Simulator::Now().GetSeconds();
+        const double elapsed = now - m_time;
+        const Vector expected =
+            m_position +
+            Vector(elapsed * m_velocity.x, elapsed * m_velocity.y, elapsed * m_velocity.z);
+        m_time = now;
+        m_position = mobility->GetPosition();
+        m_velocity = mobility->GetVelocity();
+
+        /* Without the place that it jumped from, a node would seem to have drifted all the way. */
+        if (elapsed > 0 && CalculateDistance(expected, m_position) > 1e-3)
+        {
+            Add(now - std::min(1e-6, elapsed / 2), expected);
+        }
+        Add(now, m_position);
+    }
+
+  private:
+    void Add(double time, const Vector& position)
+    {
+        ManetcastRow& row = AddRow(m_waypoints, m_node, time);
+        row.Set("x", position.x);
+        row.Set("y", position.y);
+        row.Set("z", position.z);
+    }
+
+    Rows& m_waypoints;
+    uint32_t m_node;
+    double m_time{0};
+    Vector m_position;
+    Vector m_velocity;
+};
 
 static void
 NotePresence(Rows* changes, uint32_t node, bool, bool isOn)
@@ -43,12 +80,14 @@ static Rows
 ListWaypoints(const NodeContainer& nodes, double duration, Rows& changes)
 {
     Rows waypoints;
+    std::deque<Follower> followers;
     for (uint32_t i = 0; i < nodes.GetN(); i++)
     {
         const Ptr<MobilityModel> mobility = nodes.Get(i)->GetObject<MobilityModel>();
         nodes.Get(i)->GetObject<Ipv4>()->SetDown(1);
-        mobility->TraceConnectWithoutContext("CourseChange",
-                                             MakeBoundCallback(&NotePlace, &waypoints, i));
+        mobility->TraceConnectWithoutContext(
+            "CourseChange",
+            MakeCallback(&Follower::NotePlace, &followers.emplace_back(waypoints, i)));
         PowerSwitch::Of(nodes.Get(i))
             ->TraceConnectWithoutContext("On", MakeBoundCallback(&NotePresence, &changes, i));
     }
@@ -60,7 +99,7 @@ ListWaypoints(const NodeContainer& nodes, double duration, Rows& changes)
         Simulator::Run();
         for (uint32_t i = 0; i < nodes.GetN(); i++)
         {
-            NotePlace(&waypoints, i, nodes.Get(i)->GetObject<MobilityModel>());
+            followers[i].NotePlace(nodes.Get(i)->GetObject<MobilityModel>());
         }
     }
     return waypoints;

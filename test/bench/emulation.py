@@ -53,6 +53,11 @@ def average(runs: Sequence[Results], key: str) -> float:
     return float(mean(run[key] for run in runs))
 
 
+def millijoules_each(runs: Sequence[Results]) -> float:
+    """Pooled, because a still source that is out of everyone's reach delivers nothing."""
+    return 1e3 * average(runs, "energy_j") / average(runs, "delivered")
+
+
 def with_interval(values: Sequence[float], digits: int, sign: str = "") -> str:
     half = student.ppf(0.975, len(values) - 1) * stdev(values) / math.sqrt(len(values))
     return f"{mean(values):{sign}.{digits}f} ±{half:.{digits}f}"
@@ -69,7 +74,7 @@ def compare_delivery() -> None:
                   *(f"{average(runs, 'pdr'):.3f}" for runs in pair),
                   with_interval([ours["pdr"] - theirs["pdr"] for theirs, ours in zip(*pair)], 3,
                                 "+"),
-                  *(f"{average(runs, 'energy_per_delivered_mj'):.1f}" for runs in pair))
+                  *(f"{millijoules_each(runs):.1f}" for runs in pair))
                  for cell, pair in zip(cells, both_ways(cells))])
 
 

@@ -186,6 +186,58 @@ SOLO_TEST(a_datagram_whose_message_overflowed_is_reported_as_dropped)
     assert_int_equal(datagram->drops[MC_DROP_NO_ROUTE], 2);
 }
 
+/* Sends a frame a second, and returns how often the last one was transmitted. */
+static unsigned
+sends_of_the_last(net* n, int frames, int to)
+{
+    const mc_datagram* last = NULL;
+    for (int i = 0; i < frames; i++)
+    {
+        last = unicast(n, NODE(to));
+        net_run(n, SECONDS(1));
+    }
+    return last ? last->sends[SENDER] : 0;
+}
+
+TEST(the_wait_grows_on_a_slow_link_and_shrinks_on_a_quick_one)
+{
+    net* n = create_link(false);
+    n->hop_delay = MS(100);
+    assert_int_equal(sends_of_the_last(n, 1, PEER), 3);
+    assert_int_equal(sends_of_the_last(n, 3, PEER), 1);
+    assert_int_equal(sends_of_the_last(n, 50, PEER), 1);
+    assert_int_equal(net_counter(n, SENDER, "dropped_link_failed"), 1);
+
+    n->hop_delay = MS(2);
+    sends_of_the_last(n, 100, PEER);
+    const mc_datagram* lost = unicast(n, NODE(ABSENT));
+    net_run(n, MS(91));
+    assert_int_equal(lost->drops[MC_DROP_LINK_FAILED], 1);
+    net_destroy(n);
+}
+
+TEST(the_wait_stops_at_its_limit)
+{
+    net* n = create_link(false);
+    net_set(n, "MaxAckTimeout", "0.08");
+    n->hop_delay = MS(100);
+    assert_int_equal(sends_of_the_last(n, 20, PEER), 3);
+    net_destroy(n);
+}
+
+TEST(a_long_queue_that_drains_quickly_repeats_nothing)
+{
+    net* n = create_link(false);
+    n->hop_delay = 100 * MC_MICROSECOND;
+    for (int i = 0; i < 10 * BURST; i++)
+    {
+        unicast(n, NODE(PEER));
+    }
+    net_run(n, SECONDS(1));
+    assert_int_equal(net_count_frames(n, "DATA", SENDER, PEER, 0), 10 * BURST);
+    net_destroy(n);
+}
+
 int
 main(void)
 {
@@ -202,6 +254,9 @@ main(void)
         cmocka_unit_test(nor_is_one_loss_whose_repeat_queues_behind_the_burst),
         cmocka_unit_test(traffic_to_another_neighbour_does_not_hide_a_break),
         cmocka_unit_test(a_datagram_whose_message_overflowed_is_reported_as_dropped),
+        cmocka_unit_test(the_wait_grows_on_a_slow_link_and_shrinks_on_a_quick_one),
+        cmocka_unit_test(the_wait_stops_at_its_limit),
+        cmocka_unit_test(a_long_queue_that_drains_quickly_repeats_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -20,7 +20,7 @@ from manetcast.emulation.namespaces import INTERFACE, Network
 
 GROUP = "225.1.2.4"
 EVERYONE = "255.255.255.255"
-SECRET = b"a secret that the tests share"
+SECRET = b"a secret of two lines,\nwhich the tests share"
 
 
 def _obstacle():
@@ -72,6 +72,11 @@ class Hosts:
         for node in range(len(self.places)):
             self.start(node, *arguments)
         return self
+
+    def keep_apart(self, *nodes):
+        """The bridge passes nothing among these."""
+        self.network.hub.configure(*(f"link set port{node} type bridge_slave isolated on"
+                                     for node in nodes))
 
     def status(self, node):
         return self.daemons[node].status()

@@ -246,11 +246,20 @@ def test_a_clock_that_is_set_back_does_not_freeze_the_protocol():
         assert daemon.log.read_text().count("the clock went back by 3") == 1
 
 
-def test_without_signal_strength_lsmrm_prefers_the_nearer_relay_by_position():
-    for near, far in (1, 2), (2, 1):
-        places = {0: (0, 0), near: (240, 20), far: (170, -20), 3: (400, 0)}
-        with Hosts("lsmrm", [places[node] for node in range(4)]) as hosts:
-            for node in range(4):
-                hosts.start(node, *(["--join", GROUP] if node == 3 else []))
-            keep_sending(hosts, GROUP, lambda: hosts.count(3, "delivered_datagrams") >= 10)
-            assert hosts.count(near, "data_tx_packets") > hosts.count(far, "data_tx_packets") + 5
+@pytest.mark.parametrize("near, far", [(1, 2), (2, 1)])
+def test_without_signal_strength_lsmrm_prefers_the_nearer_relay_by_position(near, far):
+    with Hosts("lsmrm", [None] * 4) as hosts:
+        hosts.keep_apart(0, 3)
+        for node, place in {0: "0,0", near: "240,20", far: "170,-20", 3: "400,0"}.items():
+            hosts.start(node, "--position", place, *(["--join", GROUP] if node == 3 else []))
+        keep_sending(hosts, GROUP, lambda: hosts.count(3, "delivered_datagrams") >= 10)
+        assert hosts.count(near, "data_tx_packets") > hosts.count(far, "data_tx_packets") + 5
+        distances = {row["address"]: row["distance_m"] for row in hosts.status(3)["neighbours"]}
+        assert distances == {address_of(near): 161.2, address_of(far): 230.9}
+
+
+@pytest.mark.parametrize("protocol, listeners", [("bemrp", 1), ("maodv", 0)])
+def test_only_a_protocol_that_overhears_makes_the_interface_promiscuous(protocol, listeners):
+    with Hosts(protocol, [None]) as hosts:
+        shown = hosts.start_all().run(0, "ip", "-details", "link", "show", "air0").stdout
+        assert f"promiscuity {listeners} " in shown

@@ -82,7 +82,8 @@ def test_a_missing_flag_is_named(missing):
     (b"set = Jitter=never", "conf:1: set: Jitter is a number"),
     (b"config = conf", "can only be a flag"),
     (b'user = "nobody', "quotes"),
-    ("tun = mc1".encode("utf-16"), "not text in UTF-8"),
+    ("\ncolour = red".encode("utf-16"), "conf:2: colour"),
+    (b"tun\0\0", "not a text file"),
 ])
 def test_a_bad_line_is_named(content, cause):
     Path("conf").write_bytes(content)

@@ -73,12 +73,12 @@ class Stream:
         multicast, last = hosts.protocol in MULTICAST, len(hosts.places) - 1
         self.receiver = listen(hosts[last], GROUP if multicast else None)
         self.sender = hosts[0].socket()
-        self.destination = GROUP if multicast else address_of(last), 5000
+        self.sender.connect((GROUP if multicast else address_of(last), 5000))
         self.sent, self.heard = 0, []
 
     def send(self):
         self.sent += 1
-        self.sender.sendto(str(self.sent).encode(), self.destination)
+        self.sender.send(str(self.sent).encode())
         time.sleep(0.1)
         self.heard += map(int, drain(self.receiver))
         assert len(self.heard) == len(set(self.heard))
@@ -162,16 +162,37 @@ def test_only_a_ttl_of_one_is_replaced_by_the_hop_limit(ttl, limit, reached):
         assert [r.recv(99) for r in receivers] == [b"tried"] * reached + [b"last"] * (3 - reached)
 
 
-def test_a_multicast_and_a_unicast_daemon_share_an_interface_and_its_address():
+def test_a_multicast_and_a_unicast_daemon_share_an_interface():
     with Hosts("lpbr", line(3)) as hosts:
         for node, place in enumerate(hosts.places):
             hosts[node].configure(f"address add {address_of(node)}/24 dev air0")
             hosts[node].call(lambda: Path("/proc/sys/net/ipv4/conf/all/rp_filter").write_text("1"))
-            for protocol, tun in (("odmrp", "mc1"), ("lpbr", "mc0")):
-                hosts.start_bare(node, "--protocol", protocol, "--position", "{},{}".format(*place),
-                                 "--emulate-range", 250, tun=tun)
+            emulated = "--position", "{},{}".format(*place), "--emulate-range", 250
+            hosts.start_bare(node, "--protocol=odmrp", f"--address=10.0.1.{node + 1}/24", *emulated,
+                             tun="mc1")
+            hosts.start_bare(node, "--protocol=lpbr", *emulated)
         assert "ttl=63" in hosts.run(0, "ping", "-c", 1, "-w", 30, address_of(2)).stdout
         hosts.protocol = "odmrp"
         Stream(hosts).wait_until_it_flows()
         assert hosts.count(1, "other_protocol_frames") > 0
         assert hosts.count(1, "malformed_frames") == 0
+
+
+def test_a_multicast_daemon_can_take_the_interfaces_address():
+    with Hosts("flood", [None, None]) as hosts:
+        for node in (0, 1):
+            hosts[node].configure(f"address add {address_of(node)}/24 dev air0")
+            hosts[node].call(lambda: Path("/proc/sys/net/ipv4/conf/all/rp_filter").write_text("1"))
+            hosts.start_bare(node, "--protocol=flood")
+        Stream(hosts).wait_until_it_flows()
+        assert hosts.count(1, "delivered_datagrams") >= 10
+        assert hosts.run(0, "ping", "-c", 1, "-w", 30, address_of(1)).returncode == 0
+
+
+def test_a_unicast_daemon_that_gets_multicast_says_what_to_do():
+    with Hosts("lpbr", [None]) as hosts:
+        daemon = hosts.start(0)
+        sender = hosts[0].socket()
+        sender.bind((address_of(0), 0))
+        sender.sendto(b"astray", (GROUP, 5000))
+        wait_for(lambda: "--address of its own" in daemon.log.read_text())

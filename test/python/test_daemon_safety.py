@@ -73,6 +73,7 @@ def test_a_restart_does_not_let_old_frames_in_again(hosts):
     receiver.close()
     hosts.daemons[0].kill()
     assert heard_after(hosts, guard(hosts, "--clock-tolerance", 1000), frame) == []
+    assert "before this daemon started" in hosts.daemons[0].log.read_text()
     assert hosts.count(0, "replayed_frames") == 1
 
 
@@ -90,11 +91,12 @@ def test_nor_does_a_full_table(hosts):
 
 
 @pytest.mark.parametrize("offset, tolerance, passes", [(3, 5, True), (30, 5, False), (30, 60, True),
-                                                       (-30, 5, False)])
+                                                       (-30, 5, False), (-1.5, 5, True)])
 def test_a_key_needs_clocks_within_the_tolerance(hosts, offset, tolerance, passes):
     receiver = guard(hosts, "--clock-tolerance", tolerance)
-    hosts.start(1, "--key-file", write_key(b"\xef\xbb\xbf" + SECRET + b"\r\n", "copy"),
-                "--clock-offset", offset)
+    from_windows = b"\xef\xbb\xbf" + SECRET.replace(b"\n", b"\r\n") + b" \r\n"
+    hosts.start(1, "--key-file", write_key(from_windows, "copy"), "--clock-offset", offset)
+    time.sleep(max(-offset, 0) if passes else 0)
     hosts[1].socket().sendto(b"skewed", (GROUP, 5000))
     if passes:
         assert receiver.recv(99) == b"skewed"

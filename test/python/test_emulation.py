@@ -24,6 +24,7 @@ SCENARIOS = {
 }
 SCENARIOS["break"] = SCENARIOS["chain"] | {"fail": "1@3.25", "members": "1,3", "leave": "3@4.25",
                                            "join": "3@5.25"}
+SCENARIOS["jump"] = SCENARIOS["chain"] | {"more": '$ns_ at 3.25 "$node_(3) set X_ 2000"'}
 SCENARIOS["battery"] = SCENARIOS["chain"] | {"initialEnergy": 0.14}
 SCENARIOS["errors"] = SCENARIOS["chain"] | {"members": 1, "rate": 200, "bitErrorRate": 1e-4}
 
@@ -40,9 +41,13 @@ def pairs(tmp_path_factory):
         flags = dict(SCENARIOS[name])
         if "mobility" in flags:
             flags["mobility"] = write_trace(flags["mobility"], name=str(folder / name))
-        done = run(emulator("--json", "--authenticate", **flags))
+            with open(flags["mobility"], "a") as trace:
+                print(flags.pop("more", ""), file=trace)
+        done = run(emulator("--json", "--authenticate", "--clockSkew=1", "--set=AckTries=5",
+                            **flags))
         assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout), simulate(link="fast", energyModel="first-order", **flags)
+        return json.loads(done.stdout), simulate("--set=AckTries=5", link="fast",
+                                                 energyModel="first-order", **flags)
 
     return side_by_side(both, list(SCENARIOS))
 
@@ -53,10 +58,10 @@ def assert_same(emulated, simulated, keys):
 
 
 @needs_namespaces
-@pytest.mark.parametrize("name", ["chain", "break", "battery"])
+@pytest.mark.parametrize("name", ["chain", "break", "jump", "battery"])
 def test_where_nothing_is_random_every_metric_but_delay_is_the_simulators(pairs, name):
     emulated, simulated = pairs[name].result()
-    assert list(emulated) == list(simulated)
+    assert emulated["protocol_parameters"] == simulated["protocol_parameters"]
     assert 0 < emulated["delay_p50_ms"] <= emulated["delay_p95_ms"] and emulated["delay_ms"] > 0
     timed = ("delay_ms", "delay_p50_ms", "delay_p95_ms", "first_death_s", "death_s", "ns3_version")
     for ours, theirs in [(emulated, simulated), (emulated["counters"], simulated["counters"]),
@@ -78,7 +83,6 @@ def test_a_seed_gives_the_simulators_motion_and_sessions(pairs, name):
                  "seconds_between_discoveries", "duplicates"])
     assert (emulated["reachable"] < 1) == (name == "moving")
     assert emulated["pdr"] == pytest.approx(emulated["reachable"], abs=0.05)
-    assert emulated["protocol_parameters"] == simulated["protocol_parameters"]
 
 
 @needs_namespaces

@@ -54,12 +54,13 @@ def _merge(given: argparse.Namespace) -> int:
 
 
 def _emulate(given: argparse.Namespace) -> int:
-    flags = {}
+    flags: dict[str, str] = {}
     for argument in given.others:
         found = re.fullmatch(r"--([^=]+)=(.*)", argument)
         if not found:
             raise InputError(f"write {argument!r} as --name=value, as for manetcast-sim")
-        flags[found[1]] = found[2]
+        is_further_set = found[1] == "set" and flags.get("set") and found[2]
+        flags[found[1]] = f"{flags['set']},{found[2]}" if is_further_set else found[2]
     results = emulate(pcap=given.pcap, clockSkew=given.clockSkew, authenticate=given.authenticate,
                       **flags)
     print(json.dumps(results, indent=2) if given.json else summarise(results))

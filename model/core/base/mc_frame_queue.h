@@ -14,6 +14,7 @@ typedef struct mc_held_frame
     mc_time due;
     uint64_t tag; /**< finds the frame again; 0 if nobody will look */
     unsigned tries;
+    mc_time sent_at;
     mc_time not_before; /**< postpones a retransmission without reordering the queue */
     uint32_t behind;    /**< frames with earlier numbers went to the link before its last try */
     mc_frame frame;

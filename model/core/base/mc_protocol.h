@@ -117,6 +117,7 @@ struct mc_node
     double range;
     mc_time jitter;
     mc_time ack_timeout;
+    mc_time max_ack_timeout;
     unsigned ack_tries;
     mc_dmef dmef;
 
@@ -124,6 +125,7 @@ struct mc_node
     uint32_t next_ack_number;
     uint32_t postponed_after; /**< the ACK that last restarted the wait of later frames */
     mc_time postponed_at;
+    mc_time learnt_ack_wait;
     int64_t last_serial; /**< wraps only on the wire */
     mc_table groups;
     mc_seen seen_packets;

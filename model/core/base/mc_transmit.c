@@ -20,6 +20,26 @@ put_on_air(mc_node* node, const mc_frame* frame)
     node->host.send(node->host.context, frame);
 }
 
+static mc_time
+ack_wait(const mc_node* node)
+{
+    return mc_later(node->ack_timeout, mc_earlier(node->learnt_ack_wait, node->max_ack_timeout));
+}
+
+/* `held` is NULL for an ACK that came twice, or after the last try: the wait was too short. */
+static void
+learn_ack_wait(mc_node* node, const mc_held_frame* held)
+{
+    if (!held)
+    {
+        node->learnt_ack_wait = 2 * ack_wait(node);
+    }
+    else if (held->tries == 0)
+    {
+        node->learnt_ack_wait = (15 * ack_wait(node) + 3 * (node->now - held->sent_at)) / 16;
+    }
+}
+
 static void
 transmit_acknowledged(mc_node* node, mc_addr to, const mc_writer* writer, mc_datagram* datagram)
 {
@@ -33,11 +53,12 @@ transmit_acknowledged(mc_node* node, mc_addr to, const mc_writer* writer, mc_dat
     mc_held_frame* held = mc_frame_queue_add(node,
                                              &node->unacknowledged,
                                              &frame,
-                                             node->now + node->ack_timeout,
+                                             node->now + ack_wait(node),
                                              mc_key(to, number));
     if (held)
     {
         held->behind = number;
+        held->sent_at = node->now;
     }
     put_on_air(node, &frame);
 }
@@ -156,7 +177,7 @@ postpone_later_frames(mc_node* node, uint32_t number)
     {
         if (mc_serial_after(held->behind, number))
         {
-            held->not_before = node->now + node->ack_timeout;
+            held->not_before = node->now + ack_wait(node);
         }
     }
 }
@@ -170,6 +191,7 @@ mc_ack_received(mc_node* node, const mc_frame* frame, mc_reader* body)
         return false;
     }
     mc_held_frame* held = mc_frame_queue_find(&node->unacknowledged, mc_key(frame->from, number));
+    learn_ack_wait(node, held);
     if (held)
     {
         mc_frame_queue_remove(node, &node->unacknowledged, held);
@@ -195,7 +217,7 @@ mc_retransmit_due(mc_node* node)
         }
         held->behind = node->next_ack_number;
         put_on_air(node, &held->frame);
-        mc_frame_queue_put_back(node, &node->unacknowledged, held, node->now + node->ack_timeout);
+        mc_frame_queue_put_back(node, &node->unacknowledged, held, node->now + ack_wait(node));
     }
     return NULL;
 }

@@ -22,8 +22,9 @@ from .namespaces import BRIDGE, Network
 from .plan import Change, Plan
 from .traffic import Traffic
 
-# Later than this, a packet is no longer sent where the scenario has its source.
-_MOST_LAG = 0.25
+# A packet that leaves later than this meets another network than the scenario's. A few may.
+_MOST_LAG = 0.1
+_MOST_LATE_SHARE = 0.02
 
 
 class _Emulation:
@@ -35,7 +36,7 @@ class _Emulation:
         self.failed: dict[int, Row] = {}
         self.epoch = 0.0
 
-    def shared_arguments(self, skew: float, authenticate: bool) -> list[str]:
+    def shared_arguments(self) -> list[str]:
         given = self.plan.parameters
         motion = Path(given.get("mobility", self.folder / "motion.csv"))
         if "mobility" not in given:
@@ -47,20 +48,24 @@ class _Emulation:
                        for name, value in self.plan.protocol_parameters.items())]
         if "initialEnergy" in given:
             arguments.append(f"--initial-energy={given['initialEnergy']}")
-        if authenticate:
+        if given["authenticate"]:
             (self.folder / "key").touch(0o600)
             (self.folder / "key").write_text(secrets.token_hex())
-            arguments += [f"--key-file={self.folder}/key", f"--clock-tolerance={5 + abs(skew)}"]
+            arguments.append(f"--key-file={self.folder}/key")
         return arguments
 
-    def start(self, shared: list[str], skew: float) -> None:
+    def start(self) -> None:
         """The daemons wait for the epoch, so that all begin at once. It moves if they are late."""
+        shared, skew = self.shared_arguments(), self.plan.parameters["clockSkew"]
+
+        # With a key, a new daemon ignores a neighbour for as long as that one's clock is behind.
+        deaf = abs(skew) * self.plan.parameters["authenticate"]
         lead = 0.3 + 0.02 * len(self.nodes)
-        while time.time() > self.epoch - 0.1:
+        while time.time() > self.epoch - deaf - 0.1:
             for daemon in self.daemons:
                 daemon.kill()
             began = time.time()
-            self.epoch = began + lead
+            self.epoch = began + lead + deaf
             self.daemons = [Daemon(self.network.hosts[node], [
                 *shared, f"--node={node}", f"--address={address_of(node)}/16",
                 f"--epoch={self.epoch}", f"--trace={self.traces[node]}",
@@ -85,11 +90,11 @@ class _Emulation:
         """Returns each daemon's last status."""
         for node, group in self.plan.first_members:
             traffic.join(node, group)
-        lag = 0.0
+        late = 0
         events: list[Any] = [self.plan.changes, self.plan.packets]
         for event in heapq.merge(*events, key=lambda each: float(each.time)):
             traffic.receive_until(self.epoch + event.time)
-            lag = max(lag, time.time() - self.epoch - event.time)
+            late += time.time() - self.epoch - event.time > _MOST_LAG
             if isinstance(event, Change):
                 self.apply(event, traffic)
             else:
@@ -98,9 +103,9 @@ class _Emulation:
         traffic.receive_until(self.epoch + self.plan.duration)
         statuses = [self.failed.get(node) or self.daemons[node].status() for node in self.nodes]
         lost = sum(status["counters"]["overrun_frames"] for status in statuses)
-        if lag > _MOST_LAG or lost:
-            warnings.warn(f"this machine could not keep up, so do not trust the figures: packets"
-                          f" left up to {lag:.2f} s late, and the daemons missed {lost} frames")
+        if late > _MOST_LATE_SHARE * len(self.plan.packets) or lost:
+            warnings.warn(f"this machine could not keep up, so do not trust the figures: {late}"
+                          f" packets left late, and the daemons missed {lost} frames")
         return statuses
 
 
@@ -111,6 +116,8 @@ def emulate(*, pcap: PathLike | None = None, clockSkew: float = 0, authenticate:
 
     if not abs(clockSkew) <= 1e8:
         raise InputError(f"--clockSkew: {clockSkew} is not from -1e8 to 1e8 seconds")
+    if authenticate and abs(clockSkew) >= 5:
+        raise InputError("--clockSkew: with a key, the clocks must agree to within 5 s")
     if pcap is not None and not os.access(Path(pcap).resolve().parent, os.W_OK):
         raise InputError(f"--pcap: cannot write {pcap}")
     plan = Plan(flags)
@@ -130,7 +137,7 @@ def emulate(*, pcap: PathLike | None = None, clockSkew: float = 0, authenticate:
             bar = stack.enter_context(tqdm(total=plan.duration, disable=None, leave=False,
                                            bar_format="{l_bar}{bar}| {n:.0f} of {total:g} s"))
             emulation = _Emulation(plan, network, folder)
-            emulation.start(emulation.shared_arguments(clockSkew, authenticate), clockSkew)
+            emulation.start()
             statuses = emulation.play(traffic, lambda seconds: bar.update(seconds - bar.n))
             for daemon in emulation.daemons:
                 daemon.kill()
