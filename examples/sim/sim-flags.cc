@@ -45,7 +45,7 @@ const Flag FLAGS[] = {
     {"flows", "15", "unicast sessions between random nodes"},
     {"pairs", "", "given unicast sessions instead, as 0:25,1:26"},
     {"receivers", "8", "random members of each group"},
-    {"senders", "1", "random sources of each group"},
+    {"senders", "1", "random sources of each group, or 'members' for all of those"},
     {"groups", "1", "multicast groups"},
     {"members", "", "given members instead, as 3,4"},
     {"sources", "", "given sources instead, as 0,1"},

@@ -260,8 +260,16 @@ class Planner
         const Nodes givenSources = NodeList("sources");
         const Nodes joiners = FirstChangeIs(Change::JOIN);
         const Nodes leavers = FirstChangeIs(Change::LEAVE);
-        const size_t senders =
-            givenSources.empty() ? Count("senders", 1, m_nodes) : givenSources.size();
+        const bool membersSend = m_flags.GetText("senders") == "members";
+        size_t senders = givenSources.size();
+        if (membersSend)
+        {
+            m_parameters.Set("senders", std::string("members"));
+        }
+        else if (givenSources.empty())
+        {
+            senders = Count("senders", 1, m_nodes);
+        }
         const size_t receivers = givenMembers.empty() ? Count("receivers", joiners.empty(), m_nodes)
                                                       : givenMembers.size();
         const uint32_t groups = Count("groups", 1, 200);
@@ -277,7 +285,7 @@ class Planner
             Fill(members, "receivers", receivers, order, sources, joiners);
             CheckChanges(members);
             m_plan.groups.push_back(members);
-            for (const uint32_t source : sources)
+            for (const uint32_t source : membersSend ? members : sources)
             {
                 m_plan.streams.push_back({source, group, 0});
             }

@@ -7,8 +7,9 @@ from .database import merge
 from .emulation import emulate
 from .errors import InputError, RunError
 from .programs import run
+from .reproduction import reproduce
 from .study import Study, read_study
 from .tables import export, load
 
 __all__ = ["InputError", "RunError", "Study", "Tally", "algorithms", "emulate", "export", "load",
-           "merge", "read_study", "run", "sweep"]
+           "merge", "read_study", "reproduce", "run", "sweep"]

@@ -55,7 +55,8 @@ def _warn_of_changes(database: Database, jobs: list[Job]) -> None:
 
 def sweep(study: Study | Mapping[str, Any] | PathLike, db: PathLike, *, jobs: int | None = None,
           scheduler: str | None = None, shard: tuple[int, int] = (1, 1),
-          timeout: float | None = None, progress: bool | None = None) -> Tally:
+          timeout: float | None = None, progress: bool | None = None,
+          scale: str | None = None) -> Tally:
     """Makes the runs that `db` lacks, the failed ones too. Each is stored as soon as it ends.
 
     A progress bar shows by default if standard error is a terminal.
@@ -65,7 +66,8 @@ def sweep(study: Study | Mapping[str, Any] | PathLike, db: PathLike, *, jobs: in
     if (jobs is not None and jobs < 1) or (timeout is not None and not 0 < timeout <= 1e6):
         raise InputError("jobs must be at least 1, and timeout above 0 and at most 1000000")
     if not isinstance(study, Study):
-        study = Study.from_mapping(study) if isinstance(study, Mapping) else read_study(study)
+        study = (Study.from_mapping(study, scale=scale) if isinstance(study, Mapping)
+                 else read_study(study, scale))
     wanted = _list_jobs(replace(study, timeout=timeout or study.timeout), shard)
     tally = Tally()
     with Database(db, create=True) as database:

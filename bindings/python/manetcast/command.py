@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import os
 import re
 import signal
 import sys
@@ -14,6 +15,7 @@ from .database import merge
 from .emulation import emulate
 from .emulation.metrics import summarise
 from .errors import InputError, RunError
+from .reproduction import reproduce
 from .tables import export
 
 
@@ -26,7 +28,7 @@ def _shard(text: str) -> tuple[int, int]:
 
 def _sweep(given: argparse.Namespace) -> int:
     tally = sweep(given.study, given.db, jobs=given.jobs, scheduler=given.scheduler,
-                  shard=given.shard, timeout=given.timeout)
+                  shard=given.shard, timeout=given.timeout, scale=given.scale)
     print(f"{tally.succeeded} runs succeeded, {tally.failed} failed, and {tally.stored_before} were"
           f" already in {given.db}.")
     return 1 if tally.failed else 0
@@ -41,6 +43,17 @@ def _report(given: argparse.Namespace) -> int:
            baseline=given.baseline, figures=given.figures)
     print(f"Wrote {given.out}.")
     return 0
+
+
+def _reproduce(given: argparse.Namespace) -> int:
+    outcome = reproduce(given.name, given.out, scale=given.scale, runs=given.runs, db=given.db,
+                        jobs=given.jobs, scheduler=given.scheduler)
+    for claim in outcome.claims:
+        paper = f"; the paper: {claim['paper']}" if claim["paper"] else ""
+        print(f"{claim['verdict']:14} {claim['claim']}\n{'':14} {claim['measured']}{paper}")
+    print(f"{outcome.runs} runs, of which {outcome.failed} failed; {outcome.duplicates} duplicates."
+          f" See {os.path.join(given.out, 'report.html')}.")
+    return 1 if outcome.failed else 0
 
 
 def _export(given: argparse.Namespace) -> int:
@@ -79,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--timeout", type=float, metavar="S",
                          help="seconds allowed for a run (the study's, or 3600)")
     command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    command.add_argument("--scale", metavar="NAME", help="one of the study's scales (full)")
     command.add_argument("--shard", type=_shard, default=(1, 1), metavar="I/N",
                          help="make only the I-th of N parts")
 
@@ -89,6 +103,18 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--metrics", metavar="A,B", help="show only these")
     command.add_argument("--baseline", metavar="PROTOCOL", help="compare the others with this one")
     command.add_argument("--figures", metavar="DIR", help="also write each plot as PDF and SVG")
+
+    command = commands.add_parser("reproduce", help="rerun a paper's study, and judge its claims")
+    command.set_defaults(action=_reproduce)
+    command.add_argument("name", metavar="NAME",
+                         help="lpbr, lpbr-m, mlpbr, lsmrm, emplo, ss-spst or which; or a file")
+    command.add_argument("--out", required=True, metavar="DIR",
+                         help="for report.html, claims.json, summary.csv and the figures")
+    command.add_argument("--scale", metavar="NAME", help="quick (default), full, central or wifi")
+    command.add_argument("--runs", type=int, metavar="N", help="seeds in each cell (the scale's)")
+    command.add_argument("--db", metavar="FILE", help="the results database (DIR/runs.db)")
+    command.add_argument("--jobs", type=int, metavar="N", help="runs at a time (all cores)")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
     command = commands.add_parser("export", help="write a row for each run as CSV")
     command.set_defaults(action=_export)

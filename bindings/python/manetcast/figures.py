@@ -11,7 +11,8 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from .programs import Value, as_text
-from .statistics import Comparison, Estimate, Scenario, estimate, order_of
+from .statistics import (SATURATED, Comparison, Estimate, Scenario, estimate, is_mostly_true,
+                         order_of)
 
 # Okabe and Ito's colours, without the yellow. The three lists have lengths with no common factor.
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9"]
@@ -80,11 +81,15 @@ def _draw_panel(panel: Any, runs: Comparison, metric: str, axis: int | None,
     drawn = {}
     for index, series in enumerate(runs.series):
         shift = spread * ((index + 0.5) / len(runs.series) - 0.5)
-        points = [(places[ticks.index(series if axis is None else scenario[axis])] + shift, found)
-                  for scenario in scenarios
-                  if (found := estimate(runs.sample(metric, series, scenario).values()))]
+        points = {scenario: (places[ticks.index(series if axis is None else scenario[axis])]
+                             + shift,
+                             found) for scenario in scenarios
+                  if (found := estimate(runs.sample(metric, series, scenario).values()))}
         if points:
-            drawn[series] = _draw_points(panel, index, points, is_numeric)
+            drawn[series] = _draw_points(panel, index, list(points.values()), is_numeric)
+        for scenario, (x, found) in points.items():
+            if is_mostly_true(runs.sample(SATURATED, series, scenario)):
+                panel.plot(x, found.mean, "o", color="0.8", markersize=12, zorder=1)
     if not is_numeric:
         crowded = sum(len(show(tick)) + 2 for tick in ticks) > 36
         panel.set_xticks(places, [show(tick)[-30:] for tick in ticks], rotation=30 * crowded,
@@ -131,21 +136,25 @@ def _save(figure: Figure, kind: str) -> bytes:
     return content.getvalue()
 
 
-def plot(runs: Comparison, metric: str) -> list[Plot]:
-    """A figure for each axis, with a panel for each combination of the other axes."""
+def plot_along(runs: Comparison, metric: str, axis_name: str | None) -> list[Plot]:
+    """With a panel for each combination of the other axes. Many panels take several figures."""
+    axis = None if axis_name is None else runs.axes.index(axis_name)
+    panels: dict[str, list[Scenario]] = {}
+    for scenario in runs.scenarios:
+        title = ", ".join(f"{name} = {show(value)}" for index, (name, value)
+                          in enumerate(zip(runs.axes, scenario)) if index != axis)
+        panels.setdefault(title, []).append(scenario)
     plots = []
-    axes: list[int | None] = [*range(len(runs.axes))]
-    for axis in axes or [None]:
-        panels: dict[str, list[Scenario]] = {}
-        for scenario in runs.scenarios:
-            title = ", ".join(f"{name} = {show(value)}" for index, (name, value)
-                              in enumerate(zip(runs.axes, scenario)) if index != axis)
-            panels.setdefault(title, []).append(scenario)
-        for first in range(0, len(panels), _MAX_PANELS):
-            with matplotlib.rc_context(_STYLE):
-                figure = _draw(runs, metric, axis, list(panels.items())[first:][:_MAX_PANELS])
-                svg = _save(figure, "svg")
-                figure.set_layout_engine("none")
-                plots.append(Plot(None if axis is None else runs.axes[axis], svg,
-                                  _save(figure, "pdf")))
+    for first in range(0, len(panels), _MAX_PANELS):
+        with matplotlib.rc_context(_STYLE):
+            figure = _draw(runs, metric, axis, list(panels.items())[first:][:_MAX_PANELS])
+            svg = _save(figure, "svg")
+            figure.set_layout_engine("none")
+            plots.append(Plot(axis_name, svg, _save(figure, "pdf")))
     return plots
+
+
+def plot(runs: Comparison, metric: str) -> list[Plot]:
+    """Along each axis in turn."""
+    axes: list[str | None] = [*runs.axes]
+    return [each for axis in axes or [None] for each in plot_along(runs, metric, axis)]

@@ -12,8 +12,8 @@ from typing import Any, Sequence
 import jinja2
 
 from .errors import InputError, match_name
-from .figures import label_of, plot, show
-from .files import PathLike, write_whole
+from .figures import Plot, label_of, plot, show
+from .files import PathLike, make_folder, write_whole
 from .statistics import Comparison, Estimate, estimate, paired_difference
 from .tables import Run, read_runs
 
@@ -40,6 +40,16 @@ def _data_url(kind: str, content: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
+def keep_plot(each: Plot, name: str, folder: Path | None) -> dict[str, Any]:
+    """Writes its files, if there is a folder, and returns what a page needs."""
+    if folder:
+        write_whole(folder / f"{name}.svg", each.svg)
+        write_whole(folder / f"{name}.pdf", each.pdf)
+    return {"name": name, "axis": each.axis or "protocol",
+            "svg": _data_url("image/svg+xml", each.svg),
+            "pdf": _data_url("application/pdf", each.pdf)}
+
+
 def _pairs(runs: Comparison, baseline: str | None) -> list[tuple[str, str]]:
     if baseline is None and len(runs.series) <= _MOST_SERIES_IN_ALL_PAIRS:
         return [(b, a) for a, b in itertools.combinations(runs.series, 2)]
@@ -55,12 +65,7 @@ def _section(runs: Comparison, metric: str, pairs: list[tuple[str, str]],
         stem = re.sub(r"[^\w-]", "_", f"{metric}-by-{each.axis or 'protocol'}")[:150]
         seen[stem] += 1
         name = stem if seen[stem] == 1 else f"{stem}-{seen[stem]}"
-        plots.append({"name": name, "axis": each.axis or "protocol",
-                      "svg": _data_url("image/svg+xml", each.svg),
-                      "pdf": _data_url("application/pdf", each.pdf)})
-        if figures:
-            write_whole(figures / f"{name}.svg", each.svg)
-            write_whole(figures / f"{name}.pdf", each.pdf)
+        plots.append(keep_plot(each, name, figures))
     means, differences = [], []
     for scenario in runs.scenarios:
         samples = {series: runs.sample(metric, series, scenario) for series in runs.series}
@@ -93,6 +98,19 @@ def _mixes_programs(runs: list[Run]) -> bool:
     return len(marks) > len({trace for trace, _ in marks}) or len(versions) > 1
 
 
+def describe_runs(runs: list[Run]) -> dict[str, Any]:
+    """What every page says of its runs."""
+    return {"total": len(runs), "failures": [run.job for run in runs if run.status != "ok"],
+            "mixed": _mixes_programs(runs), "provenance": _provenance(runs)}
+
+
+def write_page(out: PathLike, template: str, **values: Any) -> None:
+    pages = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent / "pages"),
+                               autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    pages.filters |= {"interval": _format, "show": show}
+    write_whole(out, pages.get_template(template).render(**values).encode(errors="replace"))
+
+
 def report(db: PathLike, out: PathLike, *, metrics: Sequence[str] = (),
            baseline: str | None = None, figures: PathLike | None = None) -> None:
     """By default it shows every metric that has a value. `figures` gets each plot's PDF and SVG."""
@@ -105,19 +123,10 @@ def report(db: PathLike, out: PathLike, *, metrics: Sequence[str] = (),
               or [name for name in dict.fromkeys([*_FIRST, *compared.metrics])
                   if name in compared.metrics])
     pairs = _pairs(compared, baseline)
-    if figures:
-        try:
-            Path(figures).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot make {figures}: {error.strerror}") from error
-    pages = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent),
-                               autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    pages.filters |= {"interval": _format, "show": show}
+    folder = make_folder(figures) if figures else None
     titles = dict.fromkeys(run.job["title"] for run in runs if run.job.get("title"))
-    page = pages.get_template("report.html").render(
-        title="; ".join(titles) or Path(db).name, runs=compared, pairs=pairs, total=len(runs),
-        sections=[_section(compared, metric, pairs, Path(figures) if figures else None)
-                  for metric in chosen],
-        failures=[run.job for run in runs if run.status != "ok"], mixed=_mixes_programs(runs),
-        provenance={"Database": [Path(db).name]} | _provenance(runs))
-    write_whole(out, page.encode(errors="replace"))
+    described = describe_runs(runs)
+    described["provenance"] = {"Database": [Path(db).name]} | described["provenance"]
+    write_page(out, "report.html", title="; ".join(titles) or Path(db).name, runs=compared,
+               fixed=compared.fixed, pairs=pairs, **described,
+               sections=[_section(compared, metric, pairs, folder) for metric in chosen])

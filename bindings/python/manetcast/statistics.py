@@ -16,6 +16,9 @@ from .tables import Run
 Scenario = tuple[Value | None, ...]  # a value for each axis
 Seed = tuple[int, int]
 
+# A study may define a metric of this name, to have its cells marked.
+SATURATED = "saturated"
+
 # These tell the lines of a plot apart. Every other parameter that varies is an axis.
 _OF_SERIES = ("protocol", "set")
 
@@ -34,10 +37,10 @@ class Estimate:
 
 
 @functools.cache
-def _student_t(degrees: int) -> float:
+def student_t(degrees: int, tail: float = 0.025) -> float:
     from scipy.special import stdtrit
 
-    return float(stdtrit(degrees, 0.975))
+    return float(stdtrit(degrees, 1 - tail))
 
 
 def estimate(values: Iterable[float]) -> Estimate | None:
@@ -45,13 +48,17 @@ def estimate(values: Iterable[float]) -> Estimate | None:
     count = len(sample)
     if count < 2:
         return Estimate(sample[0], None, 1) if sample else None
-    half_width = _student_t(count - 1) * statistics.stdev(sample) / math.sqrt(count)
+    half_width = student_t(count - 1) * statistics.stdev(sample) / math.sqrt(count)
     return Estimate(statistics.fmean(sample), half_width, count)
 
 
 def paired_difference(a: Mapping[Seed, float], b: Mapping[Seed, float]) -> Estimate | None:
     """Of a less b, over the seeds that both have."""
     return estimate(a[seed] - b[seed] for seed in a if seed in b)
+
+
+def is_mostly_true(sample: Mapping[Seed, float]) -> bool:
+    return 2 * sum(map(bool, sample.values())) > len(sample)
 
 
 def order_of(value: Value | None) -> tuple[int, float, str]:
@@ -124,4 +131,4 @@ class Comparison:
     def sample(self, metric: str, series: str, scenario: Scenario) -> dict[Seed, float]:
         return {seed: run.stored[metric]
                 for seed, run in self._runs.get((series, scenario), {}).items()
-                if run.stored[metric] is not None}
+                if run.stored.get(metric) is not None}

@@ -7,7 +7,7 @@ import math
 import os
 import re
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Iterator, Mapping
 
@@ -17,12 +17,15 @@ from .files import PathLike
 from .programs import Value, arguments_of, as_text, call, find_built
 
 Cell = dict[str, Value]
+Grid = dict[str, list[Value]]
 
 MAX_RUNS = 1_000_000
 
 # A sweep decides these itself, or all its runs would write the same file.
 _RESERVED = ("db", "json", "pcap", "anim", "replay", "check", "plan", "listProtocols",
              "positionsAt")
+
+_OF_ANALYSIS = ["metrics", "claims", "figures"]
 
 _LOWER_CASE = ("area", "broadcast", "energyModel", "link", "propagation")
 
@@ -35,14 +38,20 @@ class Study:
     runs: list[int]
     timeout: float
     title: str
+    scale: str = "full"
+    parts: dict[str, list[Cell]] = field(default_factory=dict)  # the cells, by their tables' part
+    whole: dict[str, list[Cell]] = field(default_factory=dict)  # likewise, at the full scale
+    analysis: dict[str, Any] = field(default_factory=dict)  # for reproduce; a sweep ignores it
 
     @staticmethod
-    def from_mapping(content: Mapping[str, Any], folder: PathLike = ".") -> "Study":
+    def from_mapping(content: Mapping[str, Any], folder: PathLike = ".",
+                     scale: str | None = None) -> "Study":
         """Takes what a study file would hold, and checks every cell."""
-        return _Reader("study", "", Path(folder).resolve()).read(content)
+        return _Reader("study", "", Path(folder).resolve()).read(content, scale, "full")
 
 
-def read_study(path: PathLike) -> Study:
+def read_study(path: PathLike, scale: str | None = None, prefer: str = "full") -> Study:
+    """Without a scale it takes `prefer`, if the study has that, and else the full one."""
     try:
         with open(path, "rb") as file:
             content = file.read(study_text.MAX_BYTES + 1)
@@ -53,7 +62,7 @@ def read_study(path: PathLike) -> Study:
         if len(content) > study_text.MAX_BYTES:
             raise InputError("a study file may hold at most 1 MiB")
         parsed = study_text.parse(reader.text)
-    return reader.read(parsed)
+    return reader.read(parsed, scale, prefer)
 
 
 def describe(cell: Mapping[str, object]) -> str:
@@ -73,6 +82,15 @@ def _respell(cell: Cell, wrong: str, right: str) -> Cell:
     if "set" in cell:
         respelt["set"] = re.sub(rf"\b{re.escape(wrong)}=", f"{right}=", str(cell["set"]))
     return respelt
+
+
+def _split_protocol(cell: Cell) -> Cell:
+    """A protocol's name may be followed by some of its parameters."""
+    name, *settings = str(cell.get("protocol", "")).split() or [""]
+    if not settings:
+        return cell
+    return cell | {"protocol": name, "set": ",".join(filter(None, [str(cell.get("set", "")),
+                                                                   *settings]))}
 
 
 def _is_count(value: object) -> bool:
@@ -128,17 +146,19 @@ class _Reader:
             raise InputError(f"{name} takes a value, or a list of at least one; write a list that"
                              ' is one value as text, such as "3,4"')
         if name == "protocol" and self.protocols:
-            values = [match_name(as_text(value), self.protocols, "protocol") for value in values]
+            words = [as_text(value).split() or [""] for value in values]
+            values = [" ".join([match_name(first, self.protocols, "protocol"), *settings])
+                      for first, *settings in words]
         if name in _LOWER_CASE and self.protocols:
             values = [as_text(value).lower() for value in values]
         if len({as_text(value) for value in values}) < len(values):
             raise InputError(f"{name} has a value twice")
         return values
 
-    def read_grid(self, table: object) -> dict[str, list[Value]]:
-        with self.about("scenario"):
+    def read_grid(self, table: object, key: str = "scenario") -> Grid:
+        with self.about(key):
             if not isinstance(table, dict):
-                raise InputError("a study needs a [scenario] table of flags")
+                raise InputError(f"a study needs a [{key}] table of flags")
         with self.about("RngRun"):
             if "rngrun" in map(str.lower, table):
                 raise InputError("give the seeds as runs, above [scenario]")
@@ -175,29 +195,81 @@ class _Reader:
             return given
         raise InputError(f"runs is a count from 1 to {MAX_RUNS}, or a list of different RngRuns")
 
-    def read(self, content: Mapping[str, Any]) -> Study:
+    def read_parts(self, top: Mapping[str, Any]) -> list[tuple[str, Grid]]:
+        common = self.read_grid(top.get("common", {}), "common")
+        given = top.get("scenario")
+        parts = []
+        for table in given if isinstance(given, list) and given else [given]:
+            part = ""
+            if isinstance(table, dict) and "part" not in self.flags:
+                part = str(table.get("part", ""))
+                table = {key: value for key, value in table.items() if key != "part"}
+            parts.append((part, common | self.read_grid(table)))
+        return parts
+
+    def reduce(self, parts: list[tuple[str, Grid]],
+               scale: Mapping[str, Any]) -> list[tuple[str, Grid]]:
+        """A scale keeps some parts and some values of the axes, and may replace any flag."""
+        names = [name for name, _ in parts]
+        with self.about("parts"):
+            given = scale.get("parts", names)
+            kept = [match_name(str(name), names, "part")
+                    for name in (given if isinstance(given, list) else [given])]
+        only = self.read_grid(scale.get("only", {}), "only")
+        for flag in only.keys() - {flag for _, grid in parts for flag in grid}:
+            with self.about("only"):
+                raise InputError(f"no table has {flag}, so there are no values of it to keep")
+        flags = self.read_grid({key: value for key, value in scale.items()
+                                if key not in ("runs", "parts", "only")})
+        return [(name, {flag: [value for value in values
+                               if as_text(value) in map(as_text, only.get(flag, values))]
+                        for flag, values in grid.items()} | flags)
+                for name, grid in parts if name in kept]
+
+    def expand(self, parts: list[tuple[str, Grid]], runs: int) -> dict[str, list[Cell]]:
+        total = runs * sum(math.prod(map(len, grid.values())) for _, grid in parts)
+        with self.about(""):
+            if not 0 < total <= MAX_RUNS:
+                raise InputError(f"this is {total} runs, and a study may have 1 to {MAX_RUNS}")
+        cells: dict[str, list[Cell]] = {}
+        for name, grid in parts:
+            cells.setdefault(name, []).extend(
+                _split_protocol(dict(zip(grid, values)))
+                for values in itertools.product(*grid.values()))
+        return cells
+
+    def read_scale(self, scales: object, name: str | None, prefer: str) -> tuple[str,
+                                                                                 dict[str, Any]]:
+        if not (isinstance(scales, dict) and "full" not in scales
+                and all(isinstance(table, dict) for table in scales.values())):
+            with self.about("scales"):
+                raise InputError("write each scale as [scales.NAME]; the study itself is full")
+        known: dict[str, Any] = {"full": {}, **scales}
+        name = name or (prefer if prefer in known else "full")
+        if name not in known:
+            raise InputError(f"{self.name} has no scale {name!r}; it has {', '.join(known)}")
+        return name, known[name]
+
+    def read(self, content: Mapping[str, Any], scale_name: str | None, prefer: str) -> Study:
         with self.about("protocol"):
             if "protocol" in content:
                 raise InputError("flags belong below a line [scenario]")
-        top = self.spell(content, ["runs", "scenario", "timeout", "title", "program"], "key")
+        top = self.spell(content, ["runs", "scenario", "timeout", "title", "program", "common",
+                                   "scales", *_OF_ANALYSIS], "key")
+        scale_name, scale = self.read_scale(top.get("scales", {}), scale_name, prefer)
         with self.about("runs"):
-            runs = self.read_runs(_plain(top.get("runs", 1)))
+            runs = self.read_runs(_plain(scale.get("runs", top.get("runs", 1))))
         with self.about("timeout"):
             timeout = top.get("timeout", 3600)
             if type(timeout) not in (int, float) or not 0 < timeout <= 1e6:
                 raise InputError("timeout is in seconds, above 0 and at most 1000000")
         with self.about("program"):
             self.find_program(top.get("program"))
-        tables = top.get("scenario")
-        grids = [self.read_grid(table)
-                 for table in (tables if isinstance(tables, list) and tables else [tables])]
-        with self.about(""):
-            total = len(runs) * sum(math.prod(map(len, grid.values())) for grid in grids)
-            if total > MAX_RUNS:
-                raise InputError(f"this is {total} runs, and a study may have {MAX_RUNS}")
-        cells = [dict(zip(grid, values))
-                 for grid in grids for values in itertools.product(*grid.values())]
+        whole = self.read_parts(top)
+        parts = self.expand(self.reduce(whole, scale), len(runs))
         if self.protocols:
             with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-                cells = list(pool.map(self.check, cells))
-        return Study(self.program, self.folder, cells, runs, timeout, str(top.get("title", "")))
+                parts = {name: list(pool.map(self.check, cells)) for name, cells in parts.items()}
+        return Study(self.program, self.folder, [*itertools.chain(*parts.values())], runs, timeout,
+                     str(top.get("title", "")), scale_name, parts, self.expand(whole, 1),
+                     {key: top[key] for key in _OF_ANALYSIS if key in top})

@@ -60,6 +60,14 @@ def read_runs(db: PathLike) -> list[Run]:
                 *(Run(job, {}) for job in jobs if job["status"] != "ok")]
 
 
+def read_runs_by_key(db: PathLike) -> dict[str, Run]:
+    """A run that two cells share is there for each."""
+    with Database(db) as database, database.transaction():
+        stored = {run["id"]: run for run in database.rows("runs")}
+        return {job["key"]: Run(job, stored.get(job["run_id"], {}))
+                for job in database.rows("sweep_runs")}
+
+
 def _flatten(runs: list[Run]) -> tuple[list[str], list[Row]]:
     """Columns of a kind stand together. A parameter that has a metric's name gets a prefix."""
     groups: list[list[Row]] = []

@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Reading a study's metrics, claims and figures. All are checked before any run."""
+
+import contextlib
+import math
+import re
+from dataclasses import dataclass
+from typing import Any, Iterator, Mapping
+
+from ..errors import InputError, match_name
+from ..statistics import SATURATED
+from ..study import Study
+from .claims import Claim
+from .formula import Formula
+from .selection import Choice, View, matches, read_choice, view_of
+
+# doc/metrics.rst defines these, and a test holds the list to the simulator's.
+METRICS = """sent expected delivered duplicates pdr reachable pdr_reachable hops optimal_hops
+    delay_ms delay_p50_ms delay_p95_ms tree_links unavailability unexpected late
+    seconds_between_discoveries control_bytes_per_data_byte discoveries local_repairs floods
+    control_tx_packets control_rx_packets beacon_tx_packets beacon_rx_packets data_tx_packets
+    energy_j energy_data_j energy_beacon_j energy_discovery_j energy_control_j energy_idle_j
+    energy_per_node_j energy_per_delivered_mj energy_per_discovery_j packets_per_joule
+    first_death_s""".split()
+
+_CLAIM_KEYS = ["claim", "paper", "part", "metric", "where", "of", "against", "measure", "over",
+               "above", "below", "unsaturated"]
+_FIGURE_KEYS = ["name", "caption", "part", "metric", "where", "x"]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    name: str
+    caption: str
+    part: str | None
+    metric: str
+    where: Choice
+    x: str
+
+
+class Analysis:
+    """They are checked against the whole grid, whatever the scale."""
+
+    def __init__(self, study: Study, path: str) -> None:
+        self._path = path
+        self._whole = {name: list(map(view_of, cells)) for name, cells in study.whole.items()}
+        self.formulas: dict[str, Formula] = {}
+        with self._about("[metrics]"):
+            self._read_formulas(study.analysis.get("metrics", {}))
+        self.claims, self.figures = [], []
+        for number, table in enumerate(self._tables(study, "claims"), 1):
+            with self._about(f"claim {number}"):
+                self.claims.append(self._read_claim(_spell(table, _CLAIM_KEYS)))
+        for number, table in enumerate(self._tables(study, "figures"), 1):
+            with self._about(f"figure {number}"):
+                self.figures.append(self._read_figure(_spell(table, _FIGURE_KEYS)))
+
+    @contextlib.contextmanager
+    def _about(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self._path}: {place}: {error}") from None
+
+    def _tables(self, study: Study, key: str) -> list[dict[str, Any]]:
+        tables = study.analysis.get(key, [])
+        if not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
+            raise InputError(f"{self._path}: write each of the {key} below a line [[{key}]]")
+        return tables
+
+    def _read_formulas(self, table: object) -> None:
+        if not isinstance(table, dict):
+            raise InputError("this must be a table of formulas")
+        for name, text in table.items():
+            if not name.isidentifier() or name in (*METRICS, "id", "protocol", "counters",
+                                                   "parameters", "rng_seed", "rng_run"):
+                raise InputError(f"{name!r} is taken, or is not one word")
+            self.formulas[name] = Formula(text, [*METRICS, *self.formulas])
+
+    def _read_scope(self, given: Mapping[str, Any]) -> tuple[str | None, str, Choice, list[View]]:
+        """The part, the metric, the condition, and the part's cells."""
+        part = match_name(str(given["part"]), self._whole, "part") if "part" in given else None
+        views = [view for name, own in self._whole.items() if part in (None, name) for view in own]
+        metric = match_name(_text(given, "metric"), [*METRICS, *self.formulas], "metric")
+        return part, metric, read_choice(given.get("where", {}), views), views
+
+    def _read_claim(self, given: Mapping[str, Any]) -> Claim:
+        part, metric, where, views = self._read_scope(given)
+        against = read_choice(given.get("against", {}), views)
+        measures = ["ratio", "difference"] if against else ["value"]
+        above, below = given.get("above", -math.inf), given.get("below", math.inf)
+        if not ({type(above), type(below)} <= {int, float} and above < below
+                and (math.isfinite(above) or math.isfinite(below))):
+            raise InputError("it needs a number as above, as below or as both, with room between")
+        unsaturated = given.get("unsaturated", False)
+        if type(unsaturated) is not bool or (unsaturated and SATURATED not in self.formulas):
+            raise InputError(f"unsaturated is true or false, and needs a metric {SATURATED}")
+        claim = Claim(
+            _text(given, "claim"), str(given.get("paper", "")), part, metric, where,
+            read_choice(given.get("of", {}), views), against,
+            match_name(str(given.get("measure", measures[0])), measures,
+                       f"measure {'with' if against else 'without'} against"),
+            match_name(str(given.get("over", "mean")), ["mean", "every", "least", "most"], "over"),
+            above, below, unsaturated)
+        if not claim.pairs(views):
+            raise InputError("no cell fits it"
+                             + ", and has a rival that differs only as against says"
+                             * bool(against))
+        return claim
+
+    def _read_figure(self, given: Mapping[str, Any]) -> Drawing:
+        part, metric, where, views = self._read_scope(given)
+        chosen = [view for view in views if matches(view, where)]
+        if not chosen:
+            raise InputError("no cell fits it")
+        x = match_name(_text(given, "x"), sorted({name for view in chosen for name, _ in view}),
+                       "flag among its cells")
+        name = str(given.get("name", f"{metric}-by-{x}"))
+        if not re.fullmatch(r"\w[\w.-]{0,99}", name) or name in (each.name
+                                                                 for each in self.figures):
+            raise InputError(f"give it a name of its own that suits a file, not {name!r}")
+        return Drawing(name, str(given.get("caption", "")), part, metric, where, x)
+
+
+def _spell(table: Mapping[str, Any], keys: list[str]) -> dict[str, Any]:
+    return {match_name(key, keys, "key"): value for key, value in table.items()}
+
+
+def _text(given: Mapping[str, Any], key: str) -> str:
+    if not isinstance(given.get(key), str) or not given[key]:
+        raise InputError(f'it needs {key} = "..."')
+    return str(given[key])
