@@ -50,10 +50,13 @@ test-ns3: all
 	cmake --build $(BUILD) -j $(JOBS) --target manetcast-test-runner
 	tools/run-suites $(BUILD)/bin/manetcast-test-runner $(JOBS)
 
+# One worker more than cores, because the daemon's tests mostly wait.
 test-programs: all
-	@tools/need-packages $(TEST_PACKAGES) $(BROWSER_PACKAGES) $(DAEMON_PACKAGES) python3-distributed
+	@tools/need-packages $(TEST_PACKAGES) $(BROWSER_PACKAGES) $(DAEMON_PACKAGES) python3-distributed \
+	                     python3-pytest-xdist
 	cmake --build $(BUILD) -j $(JOBS) --target manetcast-golden
-	MANETCAST_BIN=$(BUILD)/bin $(PYTHON) -m pytest -q -rs -p no:cacheprovider test/python
+	MANETCAST_BIN=$(BUILD)/bin $(PYTHON) -m pytest -q -rs -p no:cacheprovider \
+	  -n $$(($(JOBS) + 1)) --dist loadfile test/python
 
 # The suites and examples under ns-3's own test.py, with the module in contrib/ and asserts on.
 test-tree:

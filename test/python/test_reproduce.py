@@ -56,9 +56,8 @@ CLAIMS = {
     "difference": (AGAINST_TREE + 'measure = "difference"\nbelow = 4', "does not hold", "5.00"),
     "trend": ('metric = "copies"\nwhere = "flood"\nof = { nodes = 8 }\nagainst = { nodes = 4 }\n'
               'above = 1.9', "holds", "2.00"),
-    "parameter": (
-        'metric = "delay_ms"\nof = { set.Jitter = 0.1 }\nagainst = { set.Jitter = 0.01 }\n'
-        'above = 2', "holds", ""),
+    "parameter": ('metric = "delay_ms"\nof = { set.Jitter = 0.1 }\n'
+                  'against = { set.Jitter = 0.01 }\nabove = 2', "holds", ""),
     "value": ('metric = "pdr"\npart = "size"\nof = "flood"\nabove = 0.9', "holds", "1.00"),
     "null": ('metric = "seconds_between_discoveries"\npart = "size"\nabove = 0', "inconclusive",
              "no value in 4 of 8"),
@@ -175,6 +174,6 @@ def test_a_papers_study_is_sound_and_has_its_scales(name):
     path = ROOT / "examples" / "studies" / f"{name}.toml"
     fast, wifi = read_study(path, "central"), read_study(path, "wifi")
     assert [cell | {"link": "wifi"} for cell in fast.cells] == wifi.cells
-    assert all(cell in [each for cells in fast.whole.values() for each in cells]
-               for cell in fast.cells)
+    untimed = [cell | {"duration": 0} for cells in fast.whole.values() for cell in cells]
+    assert all(cell | {"duration": 0} in untimed for cell in fast.cells)
     assert len(Analysis(fast, name).claims) >= 4

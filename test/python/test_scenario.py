@@ -176,3 +176,12 @@ def test_position_error_spoils_predictions():
         return simulate(**flags)["counters"]["predictions_successful"]
 
     assert (predicted(0), predicted(5000)) == (1, 0)
+
+
+def test_all_members_can_send():
+    results = simulate(protocol="flood", nodes=6, area="99x99", receivers=3, senders="members",
+                       duration=4, start=1, link="fast")
+    members = {row["node"] for row in results["per_receiver"]}
+    assert len(members) == 3 and results["parameters"]["senders"] == "members"
+    assert [(row["source"], row["node"]) for row in results["per_receiver"]] == [
+        (source, node) for source in sorted(members) for node in sorted(members - {source})]

@@ -51,7 +51,9 @@ def _reproduce(given: argparse.Namespace) -> int:
     for claim in outcome.claims:
         paper = f"; the paper: {claim['paper']}" if claim["paper"] else ""
         print(f"{claim['verdict']:14} {claim['claim']}\n{'':14} {claim['measured']}{paper}")
-    print(f"{outcome.runs} runs, of which {outcome.failed} failed; {outcome.duplicates} duplicates."
+    for protocol, count in outcome.duplicates.items():
+        print(f"{protocol} delivered {count} duplicates.")
+    print(f"{outcome.runs} runs, of which {outcome.failed} failed."
           f" See {os.path.join(given.out, 'report.html')}.")
     return 1 if outcome.failed else 0
 

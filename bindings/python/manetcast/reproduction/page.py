@@ -32,6 +32,6 @@ def write_report(folder: Path, study: Study, drawings: Sequence[Drawing], result
     write_page(folder / "report.html", "claims.html", title=study.title or "Claims",
                scale=study.scale, claims=claims, seeds=len(study.runs),
                fixed=Comparison(runs).fixed,
-               duplicates=sum(run.stored["duplicates"] for run in runs),
+               duplicates=results.count_duplicates(),
                plots=[plot for drawing in drawings for plot in _draw(drawing, results, figures)],
                **describe_runs([*runs, *results.failures]))

@@ -3,7 +3,9 @@
 
 import csv
 import io
+import itertools
 import json
+from collections import Counter
 from dataclasses import replace
 from typing import Mapping, Sequence
 
@@ -54,6 +56,12 @@ class Results:
 
     def is_saturated(self, view: View) -> bool:
         return is_mostly_true(self.sample(view, SATURATED))
+
+    def count_duplicates(self) -> dict[str, int]:
+        counts: Counter[str] = Counter()
+        for run in itertools.chain(*self.runs.values()):
+            counts[run.stored["protocol"]] += run.stored["duplicates"]
+        return dict(+counts)
 
     def as_csv(self, metrics: Sequence[str]) -> str:
         """A row for each cell: each metric's mean, and the half-width of its 95% interval."""

@@ -22,7 +22,7 @@ class Reproduction:
     claims: list[dict[str, Any]]  # as in claims.json
     runs: int
     failed: int
-    duplicates: int
+    duplicates: dict[str, int]  # by protocol, for those that delivered any
 
 
 def find_study(name: PathLike) -> Path:
@@ -60,7 +60,7 @@ def reproduce(name: PathLike, out: PathLike, *, scale: str | None = None, runs: 
     good = [run for cell in results.runs.values() for run in cell]
     outcome = Reproduction([judge(claim, results) for claim in analysis.claims],
                            len(good) + len(results.failures), len(results.failures),
-                           sum(run.stored["duplicates"] for run in good))
+                           results.count_duplicates())
     shown = ["pdr", *(each.metric for each in analysis.claims),
              *(each.metric for each in analysis.figures), *analysis.formulas.keys() & {SATURATED},
              "duplicates"]
