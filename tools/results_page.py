@@ -39,7 +39,8 @@ def compare_links(fast: Sequence[Claim], wifi: Sequence[Claim]) -> str:
                  for a, b in tested if a["verdict"] != b["verdict"]]
     summary = (f"**On Wi-Fi**, the central cell gives the fast link's verdict for"
                f" {len(tested) - len(differing)} of the {len(tested)} claims that it can test.")
-    return summary + (f"\n\n{table(['Claim', 'Fast link', 'Wi-Fi'], differing)}" if differing else "")
+    return summary + (f"\n\n{table(['Claim', 'Fast link', 'Wi-Fi'], differing)}" if differing
+                      else "")
 
 
 def describe(folder: Path, name: str) -> str:
@@ -51,7 +52,8 @@ def describe(folder: Path, name: str) -> str:
         table(["Our check", "Measured", "Verdict"],
               [(each["claim"], each["measured"], verdict(each))
                for each in claims if not each["paper"]]),
-        compare_links(read_claims(folder / f"{name}-central"), read_claims(folder / f"{name}-wifi"))])
+        compare_links(read_claims(folder / f"{name}-central"),
+                      read_claims(folder / f"{name}-wifi"))])
 
 
 def main(folder: Path) -> None:

@@ -236,7 +236,7 @@ def test_a_clock_that_is_set_back_does_not_freeze_the_protocol():
         setting.write_text("+0")
         faked = {"LD_PRELOAD": glob.glob("/usr/lib/*/faketime/libfaketime.so.1")[0],
                  "FAKETIME_TIMESTAMP_FILE": str(setting), "FAKETIME_NO_CACHE": "1",
-                 "FAKETIME_DISABLE_SHM": "1", "ASAN_OPTIONS": "verify_asan_link_order=0"}
+                 "FAKETIME_DISABLE_SHM": "1"}
         daemon = hosts.start(0, "--user", "root", env=os.environ | faked)
         for step in ("-3600", "+7200"):
             setting.with_suffix(".new").write_text(step)

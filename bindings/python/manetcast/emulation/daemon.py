@@ -12,6 +12,9 @@ from ..errors import RunError
 from ..programs import find_built
 from .namespaces import INTERFACE, Namespace
 
+# Many daemons may be reading a large mobility file at once.
+_PATIENCE = 300
+
 
 def address_of(node: int) -> str:
     """As in manetcast-sim."""
@@ -39,8 +42,11 @@ class Daemon:
                            f" {self.log.read_text(errors='replace').strip()[-500:]}")
 
     def wait_until_ready(self) -> None:
+        deadline = time.monotonic() + _PATIENCE
         while "is routing as" not in self.log.read_text(errors="replace"):
             self.check_running()
+            if time.monotonic() > deadline:
+                raise RunError(f"a daemon did not start within {_PATIENCE} s")
             time.sleep(0.005)
 
     def status(self) -> dict[str, Any]:
