@@ -42,6 +42,15 @@ def test_cells_that_move_together_do_not_narrow_their_mean():
     assert vars(inference.mean_of([cell] * 9)) == approx(vars(cell.interval()))
 
 
+def test_the_mean_of_ratios_is_the_same_either_way_round():
+    pairs = [(sample(1, 5, 5, 9, 10), sample(1, 2, 3, 4, 5)), (sample(*[8] * 5), sample(*[1] * 5))]
+    forth = inference.mean_of([inference.ratio(a, b) for a, b in pairs])
+    back = inference.mean_of([inference.ratio(b, a) for a, b in pairs])
+    assert (forth.value, back.value, forth.low * back.high) == approx((4, 0.25, 1))
+    assert inference.mean_of([inference.ratio(sample(0, 0), sample(1, 1)),
+                              inference.ratio(sample(2, 2), sample(1, 1))]).value == 1
+
+
 def test_an_extreme_is_widened_only_on_the_side_that_chance_favours():
     cells = [inference.level(sample(*(10 * cell + n for n in range(-2, 3)))) for cell in range(5)]
     error = math.sqrt(2.5 / 5)

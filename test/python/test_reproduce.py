@@ -45,7 +45,7 @@ saturated = "copies > 6"
 TREE = '"r-mlpbr DataDelivery=broadcast"'
 AGAINST_TREE = f'metric = "copies"\nof = "flood"\nagainst = {TREE}\n'
 CLAIMS = {
-    "mean": (AGAINST_TREE + "above = 5", "holds", "6.00 (6.00 to 6.00)"),
+    "mean": (AGAINST_TREE + "above = 5", "holds", "5.66 (5.66 to 5.66)"),
     "every": (AGAINST_TREE + 'over = "every"\nabove = 5', "does not hold", "least 4.00"),
     "both ends": (AGAINST_TREE + 'over = "every"\nabove = 3\nbelow = 7', "does not hold",
                   "; most 8.00"),
@@ -60,7 +60,7 @@ CLAIMS = {
                   'against = { set.Jitter = 0.01 }\nabove = 2', "holds", ""),
     "value": ('metric = "pdr"\npart = "size"\nof = "flood"\nabove = 0.9', "holds", "1.00"),
     "null": ('metric = "seconds_between_discoveries"\npart = "size"\nabove = 0', "inconclusive",
-             "no value in 4 of 8"),
+             "missing in 4 of 8"),
 }
 STUDY = (GRID + "".join(f'[[claims]]\nclaim = "{name}"\npaper = "<b>"\n{text}\n'
                         for name, (text, _, _) in CLAIMS.items())
@@ -102,6 +102,8 @@ def test_a_scale_uses_only_its_own_runs_of_a_shared_database():
     assert query("SELECT count(*) FROM runs WHERE duration_s = 5", "all.db") == [(8,)]
     assert (claims["mean"]["measured"],
             claims["mean"]["cells"][0]["seeds"]) == ("4.00 (4.00 to 4.00)", 2)
+    assert (claims["most"]["verdict"], claims["every"]["verdict"]) == ("inconclusive",
+                                                                       "does not hold")
     for name in ("where", "trend", "parameter"):
         assert (claims[name]["verdict"], claims[name]["measured"]) == ("inconclusive",
                                                                        "not run at this scale")
@@ -115,15 +117,16 @@ def test_one_seed_decides_nothing():
     assert {claim["verdict"] for claim in claims.values()} == {"inconclusive"}
 
 
-def test_failed_runs_cannot_make_a_claim_hold():
-    Path("program").write_text(f'#!/bin/sh\ncase "$*" in *nodes=4*RngRun*) exit 3 ;; esac\n'
+@pytest.mark.parametrize("seed, failed", [("", 18), ("2", 6)])
+def test_failed_runs_cannot_make_a_claim_hold(seed, failed):
+    Path("program").write_text(f'#!/bin/sh\ncase "$*" in *nodes=4*RngRun={seed}*) exit 3; esac\n'
                                f'exec "{BIN}/manetcast-sim" "$@"\n')
     Path("program").chmod(0o755)
     done = run(manetcast("reproduce", write_study('program = "program"\n' + STUDY), "--out=out"))
-    assert done.returncode == 1 and "18 failed" in done.stdout
+    assert done.returncode == 1 and f"{failed} failed" in done.stdout
     claims = {claim["claim"]: claim for claim in json.loads(Path("out/claims.json").read_text())}
-    assert [claims[name]["verdict"] for name in ("every", "both ends", "where")] == [
-        "inconclusive", "does not hold", "holds"]
+    assert [claims[name]["verdict"] for name in ("every", "least", "both ends", "where")] == [
+        "inconclusive", "inconclusive", "does not hold", "holds"]
 
 
 GOOD = 'claim = "x"\nmetric = "pdr"\nabove = 0\n'

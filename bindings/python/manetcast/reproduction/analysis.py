@@ -4,7 +4,7 @@
 import contextlib
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Iterator, Mapping
 
 from ..errors import InputError, match_name
@@ -106,7 +106,7 @@ class Analysis:
             raise InputError("no cell fits it"
                              + ", and has a rival that differs only as against says"
                              * bool(against))
-        return claim
+        return replace(claim, comparisons=len(claim.pairs(views)))
 
     def _read_figure(self, given: Mapping[str, Any]) -> Drawing:
         part, metric, where, views = self._read_scope(given)

@@ -26,9 +26,15 @@ class Claim:
     above: float
     below: float
     unsaturated: bool
+    comparisons: int = 0  # in the study's whole grid
 
     def pairs(self, views: list[View]) -> list[Pair]:
         return pair_up([view for view in views if matches(view, self.where)], self.of, self.against)
+
+    @property
+    def asks_for_one_cell(self) -> bool:
+        return ((self.over == "most" and math.isfinite(self.above))
+                or (self.over == "least" and math.isfinite(self.below)))
 
     @property
     def test(self) -> str:
@@ -84,16 +90,21 @@ def judge(claim: Claim, results: Results) -> dict[str, Any]:
                  if any(map(results.is_saturated, filter(None, [pair.subject, pair.rival])))}
     kept = [pair for pair in pairs if not (claim.unsaturated and pair in saturated)]
     effects = {pair: effect for pair in kept if (effect := _effect(claim, pair, results))}
-    intervals = _intervals(claim, list(effects.values())) if effects else []
+    # Seeds are not lost at random: a run that fails or delivers nothing is a bad one.
+    whole = [effect for effect in effects.values() if len(effect.pulls) == results.seeds]
+    intervals = _intervals(claim, whole) if whole else []
     verdicts = {verdict for _, _, verdict in intervals}
     measured = "; ".join(words + show(interval) for words, interval, _ in intervals)
     verdict = FAILS if FAILS in verdicts else HOLDS if verdicts == {HOLDS} else INCONCLUSIVE
     if not kept:
         measured = "every cell is saturated" if pairs else "not run at this scale"
-    elif len(effects) < len(kept):
+    elif len(whole) < len(kept):
         # What a missing cell would have shown can overturn any verdict but a counterexample.
         verdict = verdict if (verdict, claim.over) == (FAILS, "every") else INCONCLUSIVE
-        measured += "; " * bool(effects) + f"no value in {len(kept) - len(effects)} of {len(kept)}"
+        measured += ("; " * bool(whole)
+                     + f"values are missing in {len(kept) - len(whole)} of {len(kept)}")
+    elif verdict == FAILS and claim.asks_for_one_cell and len(pairs) < claim.comparisons:
+        verdict = INCONCLUSIVE
 
     varying = results.varying([view for pair in kept for view in (pair.subject, pair.rival)
                                if view])

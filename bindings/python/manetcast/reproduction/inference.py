@@ -69,7 +69,15 @@ def ratio(a: Sample, b: Sample) -> Effect | None:
 
 
 def mean_of(effects: Sequence[Effect]) -> Interval:
-    """Cells that share a seed are not independent, so its pulls on them are added up."""
+    """Cells that share a seed are not independent, so its pulls on them are added up. Ratios take
+    the geometric mean: each is a little too high on average, and so would their plain mean be."""
+    if all(effect.is_ratio and effect.value > 0 for effect in effects):
+        logs = mean_of([Effect(math.log(effect.value),
+                               {seed: pull / effect.value for seed, pull in effect.pulls.items()})
+                        for effect in effects])
+        if not math.isfinite(logs.high):
+            return Interval(math.exp(logs.value), -math.inf, math.inf)
+        return Interval(*(math.exp(min(each, 700)) for each in (logs.value, logs.low, logs.high)))
     seeds = {seed for effect in effects for seed in effect.pulls}
     pulls = {seed: fmean(effect.pulls.get(seed, 0) * len(seeds) / len(effect.pulls)
                          for effect in effects) for seed in seeds}

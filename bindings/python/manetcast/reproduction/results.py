@@ -32,6 +32,7 @@ class Results:
 
     def __init__(self, study: Study, db: PathLike, formulas: Mapping[str, Formula]) -> None:
         by_key = read_runs_by_key(db)
+        self.seeds = len(study.runs)
         self.flags = list(dict.fromkeys(["protocol", *(name for cell in study.cells for name in cell
                                                        if name != "set")]))
         self.parts = {name: [view_of(cell) for cell in cells]
