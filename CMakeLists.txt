@@ -12,37 +12,40 @@ foreach(directory model model/core model/core/include)
   include_directories($<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/${directory}>)
 endforeach()
 
-file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
-     model/*.c model/*.cc helper/*.cc)
-file(GLOB headers RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
-     model/core/include/*.h model/mobility-file/mc_mobility.h model/*.h helper/*.h
-     model/fast-link/mc_dcf.h model/fast-link/manetcast-*.h)
-file(GLOB test_sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS test/*.cc)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cmake/files.txt VERSION)
+foreach(kind sources headers test_sources)
+  file(STRINGS cmake/files.txt patterns REGEX "^${kind} ")
+  list(TRANSFORM patterns REPLACE "^${kind} " "")
+  file(GLOB ${kind} RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
+endforeach()
 
 file(STRINGS VERSION manetcast_version)
-set_property(
-  SOURCE helper/manetcast-recorder.cc
-  PROPERTY COMPILE_DEFINITIONS MANETCAST_VERSION="${manetcast_version}"
-           MANETCAST_NS3_VERSION="${NS3_VER}"
-)
+set(manetcast_ns3_minor 999)
+if(NS3_VER MATCHES "^3\\.([0-9]+)")
+  set(manetcast_ns3_minor ${CMAKE_MATCH_1})
+endif()
+configure_file(cmake/manetcast-config.h.in ${CMAKE_HEADER_OUTPUT_DIRECTORY}/manetcast-config.h @ONLY)
+include(GNUInstallDirs)
+install(FILES ${CMAKE_HEADER_OUTPUT_DIRECTORY}/manetcast-config.h
+        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/ns3)
 
 set(optional_libraries)
-macro(manetcast_use_if_found name header library loss)
+macro(manetcast_use_if_found name header stem loss)
   find_path(MANETCAST_${name}_INCLUDE_DIR ${header})
-  find_library(MANETCAST_${name}_LIBRARY ${library})
+  find_library(MANETCAST_${name}_LIBRARY ${stem})
   if(MANETCAST_${name}_INCLUDE_DIR AND MANETCAST_${name}_LIBRARY)
     include_directories(SYSTEM ${MANETCAST_${name}_INCLUDE_DIR})
     add_compile_definitions(MANETCAST_HAVE_${name})
     list(APPEND optional_libraries ${MANETCAST_${name}_LIBRARY})
   else()
-    message(STATUS "manetcast: lib${library} was not found, so ${loss}")
+    message(STATUS "manetcast: lib${stem} was not found, so ${loss}")
   endif()
 endmacro()
 manetcast_use_if_found(SQLITE sqlite3.h sqlite3 "results cannot be saved to a database")
 manetcast_use_if_found(EXPAT expat.h expat "SUMO's XML cannot be read")
 manetcast_use_if_found(ZLIB zlib.h z "gzipped mobility files cannot be read")
 
-# ns-3 finds a module's dependencies by reading this file, so they must be spelt out here.
+# ns-3 takes each variable in this file whose name begins with "lib" for a module that we need.
 # Its precompiled headers are for C++ only.
 build_lib(
   LIBNAME manetcast

@@ -1,6 +1,7 @@
 # The front door. Each target installs the Debian packages that it lacks, and says so first.
 
 BUILD ?= build
+PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 PYTHON := /usr/bin/python3
@@ -12,11 +13,11 @@ PYTHON_PACKAGES := python3-jinja2 python3-matplotlib python3-pandas python3-scip
 BROWSER_PACKAGES := chromium chromium-driver python3-selenium fonts-dejavu-core
 DAEMON_PACKAGES := iproute2 iputils-ping libfaketime nftables socat tshark
 TEST_PACKAGES := clang libclang-rt-dev libcmocka-dev libexpat1-dev zlib1g-dev python3-pytest sqlite3
-LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy python3-sphinx libcmocka-dev \
+LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev \
                  lua-check mandoc
 
-.PHONY: all configure demo demo-unicast test test-core test-ns3 test-programs test-tree bench lint \
-        docs clean
+.PHONY: all configure install package demo demo-unicast test test-core test-ns3 test-programs \
+        test-tree test-install test-arm fuzz coverage valgrind bench lint manual docs clean
 .NOTPARALLEL:
 
 all: configure
@@ -25,6 +26,13 @@ all: configure
 configure:
 	@tools/need-packages $(BUILD_PACKAGES) $(PYTHON_PACKAGES)
 	@cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $(CCACHE) $(CMAKE_FLAGS)
+
+install: all
+	cmake --install $(BUILD) --prefix $(PREFIX)
+
+package: all
+	@tools/need-packages dpkg-dev file
+	cd $(BUILD) && cpack
 
 demo: all
 	@tools/need-packages sqlite3
@@ -63,6 +71,38 @@ test-tree:
 	@tools/need-packages $(BUILD_PACKAGES) dpkg-dev python3 rsync
 	tools/test-in-ns3-tree
 
+# The package, an installation under a prefix and pip's, each used from outside the checkout.
+test-install: package
+	@tools/need-packages git pkg-config python3-pip python3-pytest python3-setuptools python3-venv \
+	                     python3-wheel
+	MANETCAST_BIN=$(BUILD)/bin $(PYTHON) -m pytest -q -p no:cacheprovider test/install
+
+test-arm:
+	@tools/need-packages binutils clang libnewlib-dev
+	tools/check-arm $(BUILD)/arm
+
+# FUZZ=-max_total_time=300 gives each target five minutes; TARGETS chooses some of them.
+FUZZ ?= -runs=1000
+fuzz:
+	@tools/need-packages build-essential cmake ninja-build ccache libsodium-dev $(TEST_PACKAGES)
+	cmake -S test/fuzz -B $(BUILD)/fuzz -G Ninja --log-level=WARNING -DCMAKE_C_COMPILER=clang \
+	      -DCMAKE_C_COMPILER_LAUNCHER=ccache
+	cmake --build $(BUILD)/fuzz -j $(JOBS)
+	test/fuzz/run $(BUILD)/fuzz $(JOBS) $(FUZZ) $(TARGETS)
+
+# The lines of model/core that the C tests reach.
+coverage:
+	@tools/need-packages build-essential cmake ninja-build gcovr $(TEST_PACKAGES)
+	cmake -S test/core -B $(BUILD)/coverage -G Ninja --log-level=WARNING -DCOVERAGE=ON
+	cmake --build $(BUILD)/coverage -j $(JOBS)
+	find $(BUILD)/coverage -name '*.gcda' -delete
+	ctest --test-dir $(BUILD)/coverage -j $(JOBS) --output-on-failure
+	gcovr --root . --filter model/core/ --fail-under-line 90 --print-summary $(BUILD)/coverage
+
+valgrind: all
+	@tools/need-packages valgrind
+	tools/check-memory $(BUILD)/bin/manetcast-sim $(JOBS)
+
 # BENCH passes options, such as BENCH="--parts speed --trace FILE". The fidelity part takes longest.
 bench: all
 	@tools/need-packages ns2 time linux-perf python3 iproute2 socat libcmocka-dev
@@ -72,6 +112,10 @@ bench: all
 lint: configure
 	@tools/need-packages $(LINT_PACKAGES)
 	tools/lint $(BUILD) $(JOBS)
+
+manual:
+	@tools/need-packages python3-sphinx
+	$(PYTHON) -B -m sphinx -q -W -b html doc $(BUILD)/doc
 
 # Rewrites the page that is generated from the parameter tables.
 docs: all

@@ -18,7 +18,7 @@ using namespace ns3;
 static constexpr uint32_t ROOT = 7;
 static constexpr double FAILURE_TIME = 30.1;
 
-/** Tells of the messages by which the backup is chosen and takes over. */
+/** Tells of the messages by which the backup is chosen and takes over. It only listens. */
 static void
 Narrate(const mc_frame& frame)
 {
@@ -83,13 +83,13 @@ main(int argc, char** argv)
     stream.Stop(Seconds(40.1));
 
     const ManetcastRecorder recorder(nodes);
-    double floodsBefore = 0;
-    Simulator::Schedule(Seconds(FAILURE_TIME), [&] {
-        std::cout << FAILURE_TIME << " s: the root dies\n";
-        floodsBefore = recorder.GetResults().metrics.Get("floods");
-        ManetcastHelper::Fail(nodes.Get(ROOT));
-    });
-    Simulator::Stop(Seconds(41));
+    Simulator::Stop(Seconds(FAILURE_TIME));
+    Simulator::Run();
+
+    std::cout << FAILURE_TIME << " s: the root dies\n";
+    const double floodsBefore = recorder.GetResults().metrics.Get("floods");
+    ManetcastHelper::Fail(nodes.Get(ROOT));
+    Simulator::Stop(Seconds(41 - FAILURE_TIME));
     Simulator::Run();
 
     const ManetcastResults results = recorder.GetResults();

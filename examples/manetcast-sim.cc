@@ -99,19 +99,82 @@ EnablePcap(const Flags& flags, const NetDeviceContainer& devices)
 }
 
 static void
-ShowProgress(int percent, double duration)
+PrintProgress(int percent, double duration)
 {
     std::fprintf(stderr, "\r%d%% of %g s", percent, duration); // an AbortGuard holds back std::cerr
     if (percent < 99)
     {
-        Simulator::Schedule(Seconds(duration / 100), &ShowProgress, percent + 1, duration);
+        Simulator::Schedule(Seconds(duration / 100), &PrintProgress, percent + 1, duration);
+    }
+}
+
+static void
+RunAndSave(const Flags& flags,
+           const NodeContainer& nodes,
+           const NetDeviceContainer& devices,
+           const ManetcastRow& parameters)
+{
+    const double duration = parameters.Get("duration");
+    if (flags.Has("db"))
+    {
+        ManetcastResults::PrepareDatabase(flags.GetText("db"));
+    }
+    if (flags.Has("pcap"))
+    {
+        EnablePcap(flags, devices);
+    }
+#ifdef MANETCAST_HAVE_NETANIM
+    std::unique_ptr<AnimationInterface> animation;
+    if (flags.Has("anim"))
+    {
+        CheckWritable(flags, "anim", flags.GetText("anim"));
+        animation = std::make_unique<AnimationInterface>(flags.GetText("anim"));
+        animation->SetMaxPktsPerTraceFile(UINT64_MAX);
+    }
+#endif
+
+    ManetcastRecorder recorder(nodes);
+    for (const auto& [name, value] : parameters.GetFields())
+    {
+        recorder.SetParameter(name, value);
+    }
+    if (flags.Has("replay"))
+    {
+        /* A page of a few megabytes at most. */
+        const double steps = std::clamp(3e5 / nodes.GetN(), 20.0, 4000.0);
+        CheckWritable(flags, "replay", flags.GetText("replay"));
+        recorder.EnableReplay(Seconds(std::max(0.25, duration / steps)));
+    }
+    const bool onTerminal = isatty(STDERR_FILENO);
+    if (onTerminal)
+    {
+        PrintProgress(0, duration);
+    }
+    Simulator::Stop(Seconds(duration));
+    Simulator::Run();
+    std::fputs(onTerminal ? "\r\033[K" : "", stderr);
+    ManetcastResults results = recorder.GetResults();
+    if (const StockProtocol* stock = FindStock(flags))
+    {
+        results.protocolParameters = ReadStockParameters(*stock, nodes.Get(0));
+    }
+
+    /* Printed first, the results survive a file that fails. */
+    flags.GetSwitch("json") ? results.PrintJson(std::cout) : results.Print(std::cout);
+    if (flags.Has("db"))
+    {
+        results.Save(flags.GetText("db"));
+    }
+    if (flags.Has("replay"))
+    {
+        recorder.SaveReplay(flags.GetText("replay"));
     }
 }
 
 static void
 Simulate(const Flags& flags)
 {
-    const bool json = flags.GetSwitch("json");
+    flags.GetSwitch("json"); // so that --check refuses a bad value
     ManetcastRow parameters;
     const double duration = flags.GetReal("duration", 0, MAX_SECONDS);
     parameters.Set("duration", duration);
@@ -165,60 +228,7 @@ Simulate(const Flags& flags)
         PrintPlan(plan, field.nodes, duration, description, std::cout);
         return;
     }
-    if (flags.Has("db"))
-    {
-        ManetcastResults::PrepareDatabase(flags.GetText("db"));
-    }
-    if (flags.Has("pcap"))
-    {
-        EnablePcap(flags, devices);
-    }
-#ifdef MANETCAST_HAVE_NETANIM
-    std::unique_ptr<AnimationInterface> animation;
-    if (flags.Has("anim"))
-    {
-        CheckWritable(flags, "anim", flags.GetText("anim"));
-        animation = std::make_unique<AnimationInterface>(flags.GetText("anim"));
-        animation->SetMaxPktsPerTraceFile(UINT64_MAX);
-    }
-#endif
-
-    ManetcastRecorder recorder(field.nodes);
-    for (const auto& [name, value] : parameters.GetFields())
-    {
-        recorder.SetParameter(name, value);
-    }
-    if (flags.Has("replay"))
-    {
-        /* A page of a few megabytes at most. */
-        const double steps = std::clamp(3e5 / field.nodes.GetN(), 20.0, 4000.0);
-        CheckWritable(flags, "replay", flags.GetText("replay"));
-        recorder.EnableReplay(Seconds(std::max(0.25, duration / steps)));
-    }
-    const bool onTerminal = isatty(STDERR_FILENO);
-    if (onTerminal)
-    {
-        ShowProgress(0, duration);
-    }
-    Simulator::Stop(Seconds(duration));
-    Simulator::Run();
-    std::fputs(onTerminal ? "\r\033[K" : "", stderr);
-    ManetcastResults results = recorder.GetResults();
-    if (stock)
-    {
-        results.protocolParameters = ReadStockParameters(*stock, field.nodes.Get(0));
-    }
-
-    /* Printed first, the results survive a file that fails. */
-    json ? results.PrintJson(std::cout) : results.Print(std::cout);
-    if (flags.Has("db"))
-    {
-        results.Save(flags.GetText("db"));
-    }
-    if (flags.Has("replay"))
-    {
-        recorder.SaveReplay(flags.GetText("replay"));
-    }
+    RunAndSave(flags, field.nodes, devices, parameters);
 }
 
 static void

@@ -68,6 +68,18 @@ PrintTree(const std::map<uint32_t, uint32_t>& parents)
 }
 
 static void
+NoteParent(std::map<uint32_t, uint32_t>* parents,
+           uint32_t node,
+           Ipv4Address first,
+           const mc_event& event)
+{
+    if (event.kind == MC_EVENT_PARENT_CHANGE)
+    {
+        (*parents)[node] = event.peer - first.Get();
+    }
+}
+
+static void
 RunRule(const std::string& protocol)
 {
     const NodeContainer nodes = PlaceNodes();
@@ -84,15 +96,11 @@ RunRule(const std::string& protocol)
     std::map<uint32_t, uint32_t> parents;
     for (uint32_t i = 0; i < NODES; i++)
     {
-        const Callback<void, const mc_event&> noteParent([&, i](const mc_event& event) {
-            if (event.kind == MC_EVENT_PARENT_CHANGE)
-            {
-                parents[i] = event.peer - interfaces.GetAddress(0).Get();
-            }
-        });
         manetcast::RoutingProtocol::FindAll(nodes.Get(i))
             .front()
-            ->TraceConnectWithoutContext("Event", noteParent);
+            ->TraceConnectWithoutContext(
+                "Event",
+                MakeBoundCallback(&NoteParent, &parents, i, interfaces.GetAddress(0)));
         if (i >= FIRST_MEMBER)
         {
             ManetcastHelper::Join(nodes.Get(i), group);

@@ -2,11 +2,10 @@
 
 #include "manetcast-energy-helper.h"
 
-#include "manetcast-input-error.h"
-
 #include "ns3/basic-energy-source-helper.h"
 #include "ns3/double.h"
 #include "ns3/manetcast-energy-model.h"
+#include "ns3/manetcast-input-error.h"
 
 namespace ns3
 {
@@ -29,7 +28,7 @@ ManetcastEnergyHelper::Set(const std::string& name, const AttributeValue& value)
     m_factory.Set(name, value);
 }
 
-DeviceEnergyModelContainer
+manetcast::energy::DeviceEnergyModelContainer
 ManetcastEnergyHelper::Install(const NetDeviceContainer& devices, double joules) const
 {
     if (!(joules > 0))
@@ -47,9 +46,9 @@ ManetcastEnergyHelper::Install(const NetDeviceContainer& devices, double joules)
     return Install(devices, batteries.Install(nodes));
 }
 
-DeviceEnergyModelContainer
+manetcast::energy::DeviceEnergyModelContainer
 ManetcastEnergyHelper::Install(const NetDeviceContainer& devices,
-                               const EnergySourceContainer& sources) const
+                               const manetcast::energy::EnergySourceContainer& sources) const
 {
     if (devices.GetN() != sources.GetN())
     {
@@ -57,7 +56,7 @@ ManetcastEnergyHelper::Install(const NetDeviceContainer& devices,
                                   " devices need as many energy sources, not ",
                                   sources.GetN());
     }
-    DeviceEnergyModelContainer models;
+    manetcast::energy::DeviceEnergyModelContainer models;
     for (uint32_t i = 0; i < devices.GetN(); i++)
     {
         Ptr<manetcast::EnergyModel> model = m_factory.Create<manetcast::EnergyModel>();

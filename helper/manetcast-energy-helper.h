@@ -5,6 +5,7 @@
 
 #include "ns3/device-energy-model-container.h"
 #include "ns3/energy-source-container.h"
+#include "ns3/manetcast-compat.h"
 #include "ns3/net-device-container.h"
 #include "ns3/object-factory.h"
 
@@ -29,12 +30,13 @@ class ManetcastEnergyHelper
     void Set(const std::string& name, const AttributeValue& value);
 
     /** Gives each device's node a new BasicEnergySource, which is empty at 0 J. */
-    DeviceEnergyModelContainer Install(const NetDeviceContainer& devices,
-                                       double joules = UNLIMITED) const;
+    manetcast::energy::DeviceEnergyModelContainer Install(const NetDeviceContainer& devices,
+                                                          double joules = UNLIMITED) const;
 
     /** Drains the user's own sources instead, one per device and in the same order. */
-    DeviceEnergyModelContainer Install(const NetDeviceContainer& devices,
-                                       const EnergySourceContainer& sources) const;
+    manetcast::energy::DeviceEnergyModelContainer Install(
+        const NetDeviceContainer& devices,
+        const manetcast::energy::EnergySourceContainer& sources) const;
 
   private:
     ObjectFactory m_factory;

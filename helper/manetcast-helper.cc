@@ -2,8 +2,7 @@
 
 #include "manetcast-helper.h"
 
-#include "manetcast-input-error.h"
-
+#include "ns3/manetcast-input-error.h"
 #include "ns3/manetcast-protocol-types.h"
 #include "ns3/manetcast-routing-protocol.h"
 

@@ -2,8 +2,7 @@
 
 #include "manetcast-mobility-file-helper.h"
 
-#include "manetcast-input-error.h"
-
+#include "ns3/manetcast-input-error.h"
 #include "ns3/manetcast-power-switch.h"
 #include "ns3/manetcast-track-mobility-model.h"
 #include "ns3/simulator.h"

@@ -38,32 +38,35 @@ NodeCosts::NoteEvent(mc_event_kind kind)
 static void
 AddAccounts(const EnergyModel& model, NodeCosts& costs)
 {
-    const auto both = [&](mc_traffic traffic) {
-        return model.GetConsumption(traffic, true) + model.GetConsumption(traffic, false);
-    };
-
-    /* The MLPBR paper's cost of a discovery leaves out the reception of the replies. */
-    costs.dataEnergy += both(MC_TRAFFIC_DATA);
-    costs.beaconEnergy += both(MC_TRAFFIC_BEACON);
-    costs.discoveryEnergy +=
-        both(MC_TRAFFIC_REQUEST) + model.GetConsumption(MC_TRAFFIC_REPLY, true);
-    costs.controlEnergy += both(MC_TRAFFIC_CONTROL) + model.GetConsumption(MC_TRAFFIC_REPLY, false);
+    double accounts[MC_TRAFFIC_COUNT] = {};
+    for (int kind = 0; kind < MC_TRAFFIC_COUNT; kind++)
+    {
+        const auto traffic = static_cast<mc_traffic>(kind);
+        for (const bool sending : {true, false})
+        {
+            accounts[mc_energy_account(traffic, sending)] += model.GetConsumption(traffic, sending);
+        }
+    }
+    costs.dataEnergy += accounts[MC_TRAFFIC_DATA];
+    costs.beaconEnergy += accounts[MC_TRAFFIC_BEACON];
+    costs.discoveryEnergy += accounts[MC_TRAFFIC_REQUEST];
+    costs.controlEnergy += accounts[MC_TRAFFIC_CONTROL];
     costs.idleEnergy += model.GetIdleConsumption();
 }
 
 void
 NodeCosts::ReadEnergy(Ptr<Node> node)
 {
-    Ptr<EnergySourceContainer> sources = node->GetObject<EnergySourceContainer>();
+    Ptr<energy::EnergySourceContainer> sources = node->GetObject<energy::EnergySourceContainer>();
     bool isSplit = false;
     for (uint32_t i = 0; sources && i < sources->GetN(); i++)
     {
-        Ptr<EnergySource> source = sources->Get(i);
+        Ptr<energy::EnergySource> source = sources->Get(i);
         energy += source->GetInitialEnergy() - source->GetRemainingEnergy();
         for (const TypeId& tid :
              {StateEnergyModel::GetTypeId(), FirstOrderEnergyModel::GetTypeId()})
         {
-            const DeviceEnergyModelContainer models = source->FindDeviceEnergyModels(tid);
+            const energy::DeviceEnergyModelContainer models = source->FindDeviceEnergyModels(tid);
             for (auto model = models.Begin(); model != models.End(); ++model)
             {
                 AddAccounts(*DynamicCast<EnergyModel>(*model), *this);

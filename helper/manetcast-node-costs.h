@@ -15,7 +15,8 @@ namespace ns3
 namespace manetcast
 {
 
-/** What routing cost one node, or, added up, the network. Energy is NaN where it is not measured.
+/**
+ * What routing cost one node, or, added up, the network. Energy is NaN where it is not measured.
  */
 struct NodeCosts
 {
@@ -48,7 +49,8 @@ struct NodeCosts
     /** Counts something that a protocol did. */
     void NoteEvent(mc_event_kind kind);
 
-    /** Takes the energy figures from the node's sources, and their split from manetcast's models.
+    /**
+     * Takes the energy figures from the node's sources, and their split from manetcast's models.
      */
     void ReadEnergy(Ptr<Node> node);
 

@@ -2,14 +2,14 @@
 
 #include "manetcast-radio-helper.h"
 
-#include "manetcast-input-error.h"
-
+#include "ns3/adhoc-wifi-mac.h"
 #include "ns3/arp-cache.h"
 #include "ns3/double.h"
 #include "ns3/error-model.h"
 #include "ns3/ipv4-interface.h"
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/manetcast-fast-net-device.h"
+#include "ns3/manetcast-input-error.h"
 #include "ns3/manetcast-radio-tap.h"
 #include "ns3/manetcast-wifi-phy.h"
 #include "ns3/pointer.h"
@@ -18,7 +18,6 @@
 #include "ns3/txop.h"
 #include "ns3/uinteger.h"
 #include "ns3/wifi-mac-queue.h"
-#include "ns3/wifi-mac.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/yans-wifi-helper.h"
 
@@ -35,15 +34,6 @@ static constexpr double MARGIN_DB = 1e-9;
 
 namespace
 {
-
-class SparingWifiPhyHelper : public YansWifiPhyHelper
-{
-  public:
-    SparingWifiPhyHelper()
-    {
-        m_phy.at(0).SetTypeId(manetcast::SparingWifiPhy::GetTypeId());
-    }
-};
 
 void
 AddArpEntries(ArpCache& cache, const Ipv4InterfaceContainer& interfaces)
@@ -184,21 +174,23 @@ ManetcastRadioHelper::InstallWifi(const NodeContainer& nodes) const
      * range. */
     const double power = RECEIVE_THRESHOLD_DBM + GetLoss(m_range) + MARGIN_DB;
     const double senseThreshold = power - GetLoss(m_carrierSenseRange) - MARGIN_DB;
-    SparingWifiPhyHelper phy;
+    manetcast::compat::PhyHelperOf<YansWifiPhyHelper> phy(manetcast::SparingWifiPhy::GetTypeId());
     phy.SetChannel(channel.Create());
     phy.Set("TxPowerStart", DoubleValue(power));
     phy.Set("TxPowerEnd", DoubleValue(power));
     phy.Set("CcaEdThreshold", DoubleValue(senseThreshold));
-    phy.Set("CcaSensitivity", DoubleValue(senseThreshold));
-    phy.Set("RxSensitivity",
-            DoubleValue(senseThreshold - 10 * std::log10(22.0 / 20))); // ns-3 scales it to 22 MHz
+    phy.Set("RxSensitivity", DoubleValue(senseThreshold));
+    if (manetcast::compat::THRESHOLDS_ARE_PER_20_MHZ)
+    {
+        phy.Set("CcaSensitivity", DoubleValue(senseThreshold));
+        phy.Set("RxSensitivity", DoubleValue(senseThreshold - 10 * std::log10(22.0 / 20)));
+    }
     phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel",
                                   "MinimumRssi",
                                   DoubleValue(RECEIVE_THRESHOLD_DBM));
 
     WifiHelper wifi;
     wifi.SetStandard(WIFI_STANDARD_80211b);
-    wifi.DisableFlowControl(); // or a fair-queueing discipline would sit above the papers' FIFO
     wifi.SetRemoteStationManager("ns3::manetcast::WifiManager",
                                  "DataMode",
                                  StringValue("DsssRate2Mbps"),
@@ -211,11 +203,14 @@ ManetcastRadioHelper::InstallWifi(const NodeContainer& nodes) const
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
 
-    NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
+    /* Otherwise a fair-queueing discipline would sit above the papers' FIFO. */
+    NetDeviceContainer devices =
+        manetcast::compat::InstallWithoutFlowControl(wifi, phy, mac, nodes);
     for (auto it = devices.Begin(); it != devices.End(); ++it)
     {
         Ptr<WifiNetDevice> device = DynamicCast<WifiNetDevice>(*it);
-        Ptr<WifiMacQueue> queue = device->GetMac()->GetTxop()->GetWifiMacQueue();
+        Ptr<WifiMacQueue> queue =
+            DynamicCast<AdhocWifiMac>(device->GetMac())->GetTxop()->GetWifiMacQueue();
         queue->SetMaxSize(QueueSize("100p"));
         queue->SetMaxDelay(Seconds(30));
         if (m_bitErrorRate > 0)

@@ -11,6 +11,10 @@
 
 namespace ns3
 {
+namespace manetcast
+{
+class Watcher;
+} // namespace manetcast
 
 /**
  * \ingroup manetcast
@@ -32,7 +36,8 @@ class ManetcastRecorder
     ManetcastRecorder(const ManetcastRecorder&) = delete;
     ManetcastRecorder& operator=(const ManetcastRecorder&) = delete;
 
-    /** Sets the range that decides who is reachable. By default it is that of the sender's radio.
+    /**
+     * Sets the range that decides who is reachable. By default it is that of the sender's radio.
      */
     void SetRange(double range);
 
@@ -53,9 +58,8 @@ class ManetcastRecorder
     void SaveReplay(const std::string& path) const;
 
   private:
-    class Watcher;
-
-    Ptr<Watcher> m_watcher; //!< the nodes' traces share it, so it may outlive the recorder
+    Ptr<manetcast::Watcher>
+        m_watcher; //!< the nodes' traces share it, so it may outlive the recorder
     ManetcastRow m_parameters;
 };
 

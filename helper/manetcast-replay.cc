@@ -2,9 +2,8 @@
 
 #include "manetcast-replay.h"
 
-#include "manetcast-input-error.h"
-
-#include "ns3/energy-source-container.h"
+#include "ns3/manetcast-input-error.h"
+#include "ns3/manetcast-node-senses.h"
 #include "ns3/manetcast-power-switch.h"
 #include "ns3/mobility-model.h"
 #include "ns3/simulator.h"
@@ -40,14 +39,6 @@ void
 Append(std::string& list, int64_t number)
 {
     list.append(list.empty() ? "" : ",").append(std::to_string(number));
-}
-
-int64_t
-ReadPercent(Ptr<Node> node)
-{
-    const auto sources = node->GetObject<EnergySourceContainer>();
-    return sources && sources->GetN() > 0 ? std::llround(100 * sources->Get(0)->GetEnergyFraction())
-                                          : 100;
 }
 
 /* A user's text must not end the script element that holds it. */
@@ -123,7 +114,7 @@ Replay::Sample(const std::vector<NodeState>& nodes)
         Append(m_ids, node->GetId());
         Append(places, std::llround(10 * place.x));
         Append(places, std::llround(10 * place.y));
-        Append(batteries, ReadPercent(node));
+        Append(batteries, std::llround(100 * GetBatteryFraction(node)));
         Append(states,
                ON * PowerSwitch::Of(node)->IsOn() + SOURCE * isRecent(m_lastSent, node->GetId()) +
                    RECEIVER * isRecent(m_lastExpected, node->GetId()) +

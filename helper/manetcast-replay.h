@@ -16,7 +16,8 @@ namespace ns3
 namespace manetcast
 {
 
-/** What the recorder saw, step by step, for a page that plays the run back. Nodes go by their ids.
+/**
+ * What the recorder saw, step by step, for a page that plays the run back. Nodes go by their ids.
  */
 class Replay
 {

@@ -2,8 +2,9 @@
 
 /* ManetcastResults: the SQLite database. doc/results-database.rst describes its tables. */
 
-#include "manetcast-input-error.h"
 #include "manetcast-results.h"
+
+#include "ns3/manetcast-input-error.h"
 
 #ifdef MANETCAST_HAVE_SQLITE
 

@@ -2,7 +2,7 @@
 
 #include "manetcast-results.h"
 
-#include "ns3/abort.h"
+#include "ns3/manetcast-input-error.h"
 
 #include <algorithm>
 #include <cmath>
@@ -50,7 +50,7 @@ ManetcastRow::Get(const std::string& key) const
     auto field = std::find_if(m_fields.begin(), m_fields.end(), [&](const Field& f) {
         return f.first == key;
     });
-    NS_ABORT_MSG_IF(field == m_fields.end(), "the results have no '" << key << "'");
+    manetcast::Require(field != m_fields.end(), "the results have no '", key, "'");
     if (const auto* count = std::get_if<int64_t>(&field->second))
     {
         return static_cast<double>(*count);

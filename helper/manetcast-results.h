@@ -32,7 +32,7 @@ class ManetcastRow
     /** Sets a quotient, which is null if the divisor is 0. */
     void SetRatio(const std::string& key, double dividend, double divisor);
 
-    /** \return a number, or NaN for null; an unknown key aborts */
+    /** \return a number, or NaN for null; an unknown key throws ManetcastInputError */
     double Get(const std::string& key) const;
 
     /** \return the fields, in the order in which they were first set */

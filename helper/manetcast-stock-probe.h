@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* What the recorder needs in order to measure ns-3's own routing protocols, which report nothing.
+/*
+ * What the recorder needs in order to measure ns-3's own routing protocols, which report nothing.
  */
 
 #ifndef MANETCAST_STOCK_PROBE_H
 #define MANETCAST_STOCK_PROBE_H
 
-#include "ns3/ipv4-header.h"
 #include "ns3/mc_observe.h"
 #include "ns3/node.h"
 #include "ns3/nstime.h"
@@ -19,14 +19,8 @@ namespace ns3
 namespace manetcast
 {
 
-/** Gets a UDP datagram or a TCP segment, without its IP header. */
-using OfferCallback = Callback<void, const Ipv4Header&, Ptr<const Packet>>;
-
 /** \return "aodv", "olsr", "dsdv" or "dsr" if the node runs that protocol; else an empty string */
 std::string FindStockProtocol(Ptr<Node> node);
-
-/** Reports each packet that a node's sockets send, before routing wraps it or refuses it. */
-void WatchOffers(Ptr<Node> node, OfferCallback offered);
 
 /** Tells one node's discoveries from their retries, by the packets that it sends. */
 class SearchTracker

@@ -12,7 +12,8 @@ namespace ns3
 namespace manetcast
 {
 
-/** The recorder's mark on one copy of an application packet: which packet, and where it has been.
+/**
+ * The recorder's mark on one copy of an application packet: which packet, and where it has been.
  */
 class TrailTag : public Tag
 {

@@ -3,8 +3,7 @@
 #include "manetcast-core-node.h"
 
 #include "manetcast-frame.h"
-
-#include "ns3/abort.h"
+#include "manetcast-input-error.h"
 
 #include <cstdlib>
 
@@ -49,10 +48,13 @@ CoreNode::CoreNode(const mc_protocol* protocol,
                             &link,
                             parameters.data(),
                             Simulator::Now().GetNanoSeconds());
-    NS_ABORT_MSG_UNLESS(m_node,
-                        "manetcast needs a unicast address and an MTU of at least "
-                            << MC_MIN_MTU + FRAME_OVERHEAD << " bytes; the interface has "
-                            << Ipv4Address(link.address) << " and " << link.mtu + FRAME_OVERHEAD);
+    Require(m_node,
+            "manetcast needs a unicast address and an MTU of at least ",
+            MC_MIN_MTU + FRAME_OVERHEAD,
+            " bytes; the interface has ",
+            Ipv4Address(link.address),
+            " and ",
+            link.mtu + FRAME_OVERHEAD);
     KeepDeadline();
 }
 

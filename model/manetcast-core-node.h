@@ -33,7 +33,7 @@ class CoreNode
         virtual void ReportEvent(const mc_event& event) = 0;
     };
 
-    /** Aborts if the link is unusable. */
+    /** Throws ManetcastInputError if the link is unusable. */
     CoreNode(const mc_protocol* protocol,
              Host& host,
              const mc_link& link,

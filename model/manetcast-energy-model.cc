@@ -2,7 +2,8 @@
 
 #include "manetcast-energy-model.h"
 
-#include "ns3/abort.h"
+#include "manetcast-input-error.h"
+
 #include "ns3/basic-energy-source.h"
 #include "ns3/double.h"
 #include "ns3/simulator.h"
@@ -37,7 +38,7 @@ EnergyModel::GetTypeId()
 {
     static TypeId tid =
         TypeId("ns3::manetcast::EnergyModel")
-            .SetParent<DeviceEnergyModel>()
+            .SetParent<energy::DeviceEnergyModel>()
             .SetGroupName("Manetcast")
             .AddAttribute("IdlePower",
                           "Watts drawn while the medium is idle.",
@@ -58,13 +59,13 @@ EnergyModel::GetTypeId()
 }
 
 void
-EnergyModel::Attach(Ptr<NetDevice> device, Ptr<EnergySource> source)
+EnergyModel::Attach(Ptr<NetDevice> device, Ptr<energy::EnergySource> source)
 {
     m_tap = RadioTap::Of(device);
     m_switch = PowerSwitch::Of(device->GetNode());
-    NS_ABORT_MSG_UNLESS(m_tap->WatchActivity(*this),
-                        "manetcast's energy models cannot measure a "
-                            << device->GetInstanceTypeId().GetName());
+    Require(m_tap->WatchActivity(*this),
+            "manetcast's energy models cannot measure a ",
+            device->GetInstanceTypeId().GetName());
     m_switch->TraceConnectWithoutContext("On", MakeCallback(&EnergyModel::PowerChanged, this));
     SetEnergySource(source);
     source->AppendDeviceEnergyModel(this);
@@ -80,7 +81,7 @@ EnergyModel::Start()
     }
 
     /* Other sources are not linear in the current, or do not say when they have been updated. */
-    if (DynamicCast<BasicEnergySource>(m_source) && m_idlePower == 0 && m_busyPower == 0)
+    if (DynamicCast<energy::BasicEnergySource>(m_source) && m_idlePower == 0 && m_busyPower == 0)
     {
         DoubleValue threshold;
         m_source->GetAttribute("BasicEnergyLowBatteryThreshold", threshold);
@@ -90,7 +91,7 @@ EnergyModel::Start()
 }
 
 void
-EnergyModel::SetEnergySource(Ptr<EnergySource> source)
+EnergyModel::SetEnergySource(Ptr<energy::EnergySource> source)
 {
     m_source = source;
 }

@@ -3,6 +3,7 @@
 #ifndef MANETCAST_ENERGY_MODEL_H
 #define MANETCAST_ENERGY_MODEL_H
 
+#include "manetcast-compat.h"
 #include "manetcast-power-switch.h"
 #include "manetcast-radio-tap.h"
 
@@ -25,13 +26,13 @@ namespace manetcast
  * a BasicEnergySource is far from empty, frames are only added up, and it takes them at its next
  * update.
  */
-class EnergyModel : public DeviceEnergyModel, private RadioListener
+class EnergyModel : public energy::DeviceEnergyModel, private RadioListener
 {
   public:
     static TypeId GetTypeId();
 
     /** Starts draining `source` for `device`, which must be a radio that reports its frames. */
-    void Attach(Ptr<NetDevice> device, Ptr<EnergySource> source);
+    void Attach(Ptr<NetDevice> device, Ptr<energy::EnergySource> source);
 
     /** \return joules spent so far on sending, or on receiving, one kind of traffic */
     double GetConsumption(mc_traffic traffic, bool sending) const;
@@ -40,7 +41,7 @@ class EnergyModel : public DeviceEnergyModel, private RadioListener
     double GetIdleConsumption() const;
 
     double GetTotalEnergyConsumption() const override;
-    void SetEnergySource(Ptr<EnergySource> source) override;
+    void SetEnergySource(Ptr<energy::EnergySource> source) override;
     void HandleEnergyDepletion() override;
     void HandleEnergyRecharged() override;
     void HandleEnergyChanged() override;
@@ -80,7 +81,7 @@ class EnergyModel : public DeviceEnergyModel, private RadioListener
     double m_batchFloor{INFINITY}; //!< joules below which nothing is batched
     Time m_owedSince;              //!< the source's last update
 
-    Ptr<EnergySource> m_source;
+    Ptr<energy::EnergySource> m_source;
     Ptr<RadioTap> m_tap;
     Ptr<PowerSwitch> m_switch;
     double m_busyPower;

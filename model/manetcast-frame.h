@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* The core's frames as ns-3 packets: a message in UDP, with the application's datagram behind it.
+/*
+ * The core's frames as ns-3 packets: a message in UDP, with the application's datagram behind it.
  */
 
 #ifndef MANETCAST_FRAME_H

@@ -29,7 +29,8 @@ Link::Link(Ptr<Ipv4L3Protocol> ipv4,
     m_tap->WatchFailures(failed);
     if (m_tap->ReportsFailures() && m_interface->GetArpCache() && !m_tap->AreAddressesKnown())
     {
-        /* A predicted neighbour may never have been heard. If it is not there, ARP is what fails.
+        /*
+         * A predicted neighbour may never have been heard. If it is not there, ARP is what fails.
          */
         m_interface->GetArpCache()->TraceConnectWithoutContext("Drop", failed);
         ipv4->GetObject<ArpL3Protocol>()->TraceConnectWithoutContext("Drop", failed);

@@ -27,7 +27,8 @@ struct RadioActivity
     mc_traffic traffic;
 };
 
-/** Hears of each frame that a radio sends or locks on to. That is too often for an ns-3 Callback.
+/**
+ * Hears of each frame that a radio sends or locks on to. That is too often for an ns-3 Callback.
  */
 class RadioListener
 {

@@ -2,10 +2,10 @@
 
 /* RoutingProtocol: feeding the core with frames, and answering its callbacks. */
 
+#include "manetcast-input-error.h"
+#include "manetcast-node-senses.h"
 #include "manetcast-routing-protocol.h"
 
-#include "ns3/abort.h"
-#include "ns3/energy-source-container.h"
 #include "ns3/log.h"
 #include "ns3/mobility-model.h"
 
@@ -79,14 +79,25 @@ RoutingProtocol::DrawRandom()
     return static_cast<uint32_t>(m_random->GetValue(0, 4294967296.0));
 }
 
+static void
+RefuseWithoutMobility(const mc_protocol* protocol, Ptr<Node> node)
+{
+    throw ManetcastInputError(mc_protocol_describe(protocol)->name,
+                              " uses positions, but node ",
+                              node->GetId(),
+                              " has no mobility model");
+}
+
 mc_motion
 RoutingProtocol::SenseMotion()
 {
     Ptr<MobilityModel> mobility = m_ipv4->GetObject<MobilityModel>();
-    NS_ABORT_MSG_UNLESS(mobility,
-                        mc_protocol_describe(GetProtocol())->name
-                            << " uses positions, but node " << m_ipv4->GetObject<Node>()->GetId()
-                            << " has no mobility model");
+    if (!mobility)
+    {
+        /* An exception must not pass through the core. */
+        Simulator::ScheduleNow(&RefuseWithoutMobility, GetProtocol(), m_ipv4->GetObject<Node>());
+        return {};
+    }
     Vector position = mobility->GetPosition();
     if (m_positionError > 0)
     {
@@ -100,8 +111,7 @@ RoutingProtocol::SenseMotion()
 double
 RoutingProtocol::SenseBattery()
 {
-    Ptr<EnergySourceContainer> sources = m_ipv4->GetObject<EnergySourceContainer>();
-    return sources && sources->GetN() > 0 ? sources->Get(0)->GetEnergyFraction() : 1;
+    return GetBatteryFraction(m_ipv4->GetObject<Node>());
 }
 
 void

@@ -2,10 +2,10 @@
 
 /* RoutingProtocol: which of the IP layer's packets go to the core, and which elsewhere. */
 
+#include "manetcast-input-error.h"
 #include "manetcast-routing-protocol.h"
 #include "manetcast-tags.h"
 
-#include "ns3/abort.h"
 #include "ns3/node.h"
 
 namespace ns3
@@ -17,7 +17,7 @@ void
 RoutingProtocol::SetIpv4(Ptr<Ipv4> ipv4)
 {
     m_ipv4 = DynamicCast<Ipv4L3Protocol>(ipv4);
-    NS_ABORT_MSG_UNLESS(m_ipv4, "manetcast needs Ipv4L3Protocol");
+    Require(m_ipv4, "manetcast needs Ipv4L3Protocol");
 
     /* No radio has an interface yet, so this runs before the IP layer's own handler. */
     ipv4->GetObject<Node>()->RegisterProtocolHandler(
@@ -134,10 +134,10 @@ bool
 RoutingProtocol::RouteInput(Ptr<const Packet> p,
                             const Ipv4Header& header,
                             Ptr<const NetDevice> idev,
-                            UnicastForwardCallback ucb,
-                            MulticastForwardCallback mcb,
-                            LocalDeliverCallback lcb,
-                            ErrorCallback ecb)
+                            compat::Passed<UnicastForwardCallback> ucb,
+                            compat::Passed<MulticastForwardCallback> mcb,
+                            compat::Passed<LocalDeliverCallback> lcb,
+                            compat::Passed<ErrorCallback> ecb)
 {
     if (m_deliver.IsNull())
     {

@@ -4,9 +4,9 @@
 
 #include "manetcast-routing-protocol.h"
 
+#include "manetcast-input-error.h"
 #include "manetcast-protocol-types.h"
 
-#include "ns3/abort.h"
 #include "ns3/double.h"
 #include "ns3/output-stream-wrapper.h"
 #include "ns3/uinteger.h"
@@ -90,7 +90,7 @@ RoutingProtocol::GetProtocol() const
     if (!m_protocol)
     {
         m_protocol = GetProtocolOf(GetInstanceTypeId());
-        NS_ABORT_MSG_UNLESS(m_protocol, "create manetcast's protocols with ManetcastHelper");
+        Require(m_protocol, "create manetcast's protocols with ManetcastHelper");
     }
     return m_protocol;
 }
@@ -99,8 +99,7 @@ void
 RoutingProtocol::SetParameter(size_t index, double value)
 {
     const mc_param* param = mc_param_at(GetProtocol(), index);
-    NS_ABORT_MSG_UNLESS(param && mc_param_accepts(param, value),
-                        "parameter " << index << " cannot be " << value);
+    Require(param && mc_param_accepts(param, value), "parameter ", index, " cannot be ", value);
     m_parameters.resize(std::max(m_parameters.size(), index + 1));
     m_parameters[index] = value;
     if (m_core)
@@ -126,14 +125,17 @@ RoutingProtocol::AssignStreams(int64_t stream)
 void
 RoutingProtocol::DoInitialize()
 {
-    NS_ABORT_MSG_UNLESS(m_ipv4, "install manetcast through InternetStackHelper::SetRoutingHelper");
+    Require(m_ipv4, "install manetcast through InternetStackHelper::SetRoutingHelper");
     Ptr<Node> node = m_ipv4->GetObject<Node>();
     const auto reachable = FindAll(node);
-    NS_ABORT_MSG_IF(std::find(reachable.begin(), reachable.end(), this) == reachable.end(),
-                    "manetcast cannot run inside Ipv4ListRouting; give the other protocols to "
-                    "ManetcastHelper::SetUnicastRouting");
-    NS_ABORT_MSG_IF(m_interface >= m_ipv4->GetNInterfaces(),
-                    "node " << node->GetId() << " has no interface " << m_interface);
+    Require(std::find(reachable.begin(), reachable.end(), this) != reachable.end(),
+            "manetcast cannot run inside Ipv4ListRouting; give the other protocols to "
+            "ManetcastHelper::SetUnicastRouting");
+    Require(m_interface < m_ipv4->GetNInterfaces(),
+            "node ",
+            node->GetId(),
+            " has no interface ",
+            m_interface);
     m_switch = PowerSwitch::Of(node);
     m_switch->TraceConnectWithoutContext("On", MakeCallback(&RoutingProtocol::PowerChanged, this));
 
@@ -274,10 +276,10 @@ static void
 CheckGroup(const mc_protocol* protocol, Ipv4Address group)
 {
     const mc_protocol_info* info = mc_protocol_describe(protocol);
-    NS_ABORT_MSG_UNLESS(info->multicast, info->name << " is a unicast protocol and has no groups");
-    NS_ABORT_MSG_UNLESS(
-        mc_is_group(group.Get()),
-        group << " is not a group that can be routed: use 224.0.1.0 to 239.255.255.255");
+    Require(info->multicast, info->name, " is a unicast protocol and has no groups");
+    Require(mc_is_group(group.Get()),
+            group,
+            " is not a group that can be routed: use 224.0.1.0 to 239.255.255.255");
 }
 
 void
@@ -323,12 +325,20 @@ RoutingProtocol::SyncGroup(Ipv4Address group)
         Simulator::ScheduleNow(&RoutingProtocol::SyncGroup, this, group);
         return;
     }
-    const auto join = [](mc_node* node, mc_time now, mc_addr address) {
-        NS_ABORT_MSG_UNLESS(mc_node_join(node, now, address),
-                            "no room to join " << Ipv4Address(address)
-                                               << ": a node can be in 256 groups");
+    bool hasRoom = true;
+    const auto join = [&](mc_node* node, mc_time now, mc_addr address) {
+        hasRoom = mc_node_join(node, now, address);
     };
     IsMember(group) ? m_core->Call(join, group.Get()) : m_core->Call(mc_node_leave, group.Get());
+    if (!hasRoom)
+    {
+        m_groups.erase(group);
+        throw ManetcastInputError("no room to join ",
+                                  group,
+                                  ": a node can be in ",
+                                  MC_MAX_GROUPS,
+                                  " groups");
+    }
     if (m_sourceOf.count(group) > 0)
     {
         m_core->Call(mc_node_add_source, group.Get());

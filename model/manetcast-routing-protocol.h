@@ -3,6 +3,7 @@
 #ifndef MANETCAST_ROUTING_PROTOCOL_H
 #define MANETCAST_ROUTING_PROTOCOL_H
 
+#include "manetcast-compat.h"
 #include "manetcast-core-node.h"
 #include "manetcast-link.h"
 #include "manetcast-power-switch.h"
@@ -79,10 +80,10 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
     bool RouteInput(Ptr<const Packet> p,
                     const Ipv4Header& header,
                     Ptr<const NetDevice> idev,
-                    UnicastForwardCallback ucb,
-                    MulticastForwardCallback mcb,
-                    LocalDeliverCallback lcb,
-                    ErrorCallback ecb) override;
+                    compat::Passed<UnicastForwardCallback> ucb,
+                    compat::Passed<MulticastForwardCallback> mcb,
+                    compat::Passed<LocalDeliverCallback> lcb,
+                    compat::Passed<ErrorCallback> ecb) override;
     void NotifyInterfaceUp(uint32_t interface) override;
     void NotifyInterfaceDown(uint32_t interface) override;
     void NotifyAddAddress(uint32_t interface, Ipv4InterfaceAddress address) override;

@@ -3,6 +3,8 @@
 #ifndef MANETCAST_TRACK_MOBILITY_MODEL_H
 #define MANETCAST_TRACK_MOBILITY_MODEL_H
 
+#include "manetcast-compat.h"
+
 #include "ns3/event-id.h"
 #include "ns3/mc_mobility.h"
 #include "ns3/mobility-model.h"
@@ -19,7 +21,7 @@ namespace manetcast
  * Moves a node in straight lines between timed points. The position depends on the time alone,
  * not on how often it was asked for, so every protocol sees exactly the same motion.
  */
-class TrackMobilityModel : public MobilityModel
+class TrackMobilityModel : public compat::CopyableMobility<TrackMobilityModel>
 {
   public:
     static TypeId GetTypeId();

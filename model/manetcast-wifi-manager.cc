@@ -37,10 +37,10 @@ WifiManager::DoReportFinalRtsFailed(WifiRemoteStation*)
     m_rtsFailures = 0;
 }
 
-bool
-WifiManager::DoNeedRetransmission(WifiRemoteStation*, Ptr<const Packet>, bool normally)
+unsigned
+WifiManager::GetRtsFailures() const
 {
-    return normally && m_rtsFailures < RTS_TRIES;
+    return m_rtsFailures;
 }
 
 } // namespace manetcast

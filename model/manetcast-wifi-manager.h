@@ -3,7 +3,10 @@
 #ifndef MANETCAST_WIFI_MANAGER_H
 #define MANETCAST_WIFI_MANAGER_H
 
+#include "manetcast-compat.h"
+
 #include "ns3/constant-rate-wifi-manager.h"
+#include "ns3/wifi-psdu.h"
 
 namespace ns3
 {
@@ -12,13 +15,11 @@ namespace manetcast
 
 /**
  * A constant-rate station manager that gives up after seven unanswered RTS frames, as 802.11 says.
- * ns-3's own go on until the frame expires, which hides a broken link from any routing protocol.
+ * Before 3.44, ns-3's own go on until the frame expires, which hides a broken link from routing.
  */
-class WifiManager : public ConstantRateWifiManager
+class WifiManager : public compat::RtsLimiting<ConstantRateWifiManager>
 {
   public:
-    static constexpr unsigned RTS_TRIES = 7; //!< 802.11's short retry limit
-
     static TypeId GetTypeId();
 
   private:
@@ -28,9 +29,7 @@ class WifiManager : public ConstantRateWifiManager
                        WifiMode ctsMode,
                        double rtsSnr) override;
     void DoReportFinalRtsFailed(WifiRemoteStation* station) override;
-    bool DoNeedRetransmission(WifiRemoteStation* station,
-                              Ptr<const Packet> packet,
-                              bool normally) override;
+    unsigned GetRtsFailures() const override;
 
     unsigned m_rtsFailures{0};
 };

@@ -2,12 +2,13 @@
 
 #include "manetcast-wifi-phy.h"
 
+#include "manetcast-node-senses.h"
+
 #include "ns3/mobility-model.h"
 #include "ns3/node.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 #include "ns3/wifi-net-device.h"
-#include "ns3/wifi-utils.h"
 #include "ns3/yans-wifi-channel.h"
 
 namespace ns3
@@ -31,7 +32,7 @@ class SparingWifiPhy::Audience : public Object
 
     struct Listener
     {
-        WifiPhy* phy;
+        YansWifiPhy* phy;
         uint32_t node;
     };
 
@@ -41,7 +42,8 @@ class SparingWifiPhy::Audience : public Object
         for (size_t i = listeners.size(); i < channel.GetNDevices(); i++)
         {
             const Ptr<WifiNetDevice> device = DynamicCast<WifiNetDevice>(channel.GetDevice(i));
-            listeners.push_back({PeekPointer(device->GetPhy()), device->GetNode()->GetId()});
+            listeners.push_back({PeekPointer(DynamicCast<YansWifiPhy>(device->GetPhy())),
+                                 device->GetNode()->GetId()});
         }
     }
 
@@ -77,21 +79,21 @@ SparingWifiPhy::GetTypeId()
 }
 
 void
+SparingWifiPhy::DoInitialize()
+{
+    RequireMobility(GetDevice()->GetNode());
+    YansWifiPhy::DoInitialize();
+}
+
+void
 SparingWifiPhy::DoDispose()
 {
     m_audience = nullptr;
     YansWifiPhy::DoDispose();
 }
 
-static void
-BeginReceiving(WifiPhy* phy, Ptr<const WifiPpdu> ppdu, double watts)
-{
-    RxPowerWattPerChannelBand power{{{0, 0}, watts}};
-    phy->StartReceivePreamble(ppdu, power, ppdu->GetTxDuration());
-}
-
 void
-SparingWifiPhy::StartTx(Ptr<const WifiPpdu> ppdu, const WifiTxVector&)
+SparingWifiPhy::Radiate(Ptr<const WifiPpdu> ppdu)
 {
     const Ptr<Channel> channel = GetChannel();
     if (!m_audience)
@@ -109,7 +111,7 @@ SparingWifiPhy::StartTx(Ptr<const WifiPpdu> ppdu, const WifiTxVector&)
 
     const Ptr<MobilityModel> here = GetMobility();
     const double sentDbm = GetTxPowerForTransmission(ppdu) + GetTxGain();
-    const double widthDb = RatioToDb(ppdu->GetTransmissionChannelWidth() / 20.0);
+    const double widthDb = GetWidthMargin(*ppdu);
     for (const auto& [phy, node] : audience.listeners)
     {
         if (phy == this || phy->GetChannelNumber() != GetChannelNumber())
@@ -122,10 +124,10 @@ SparingWifiPhy::StartTx(Ptr<const WifiPpdu> ppdu, const WifiTxVector&)
         {
             Simulator::ScheduleWithContext(node,
                                            delay->GetDelay(here, there),
-                                           &BeginReceiving,
+                                           &Arrive<RxPowerWattPerChannelBand, WifiPpdu>,
                                            phy,
                                            ppdu,
-                                           DbmToW(dbm));
+                                           dbm);
         }
     }
 }

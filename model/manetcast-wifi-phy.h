@@ -3,6 +3,8 @@
 #ifndef MANETCAST_WIFI_PHY_H
 #define MANETCAST_WIFI_PHY_H
 
+#include "manetcast-compat.h"
+
 #include "ns3/propagation-delay-model.h"
 #include "ns3/propagation-loss-model.h"
 #include "ns3/yans-wifi-phy.h"
@@ -19,17 +21,17 @@ namespace manetcast
  * A YansWifiPhy that schedules nothing for a receiver too far away to sense its frame. The stock
  * channel makes the same test, but only inside an event for each, so no result changes.
  */
-class SparingWifiPhy : public YansWifiPhy
+class SparingWifiPhy : public compat::Radiating<YansWifiPhy>
 {
   public:
     static TypeId GetTypeId();
 
-    void StartTx(Ptr<const WifiPpdu> ppdu, const WifiTxVector& txVector) override;
-
   private:
     class Audience;
 
+    void DoInitialize() override;
     void DoDispose() override;
+    void Radiate(Ptr<const WifiPpdu> ppdu) override;
 
     Ptr<Object> m_audience;
 };

@@ -3,11 +3,14 @@
 #include "manetcast-wifi-tap.h"
 
 #include "manetcast-frame.h"
+#include "manetcast-node-senses.h"
 #include "manetcast-tags.h"
 #include "manetcast-wifi-manager.h"
 
+#include "ns3/ht-configuration.h"
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/llc-snap-header.h"
+#include "ns3/mobility-model.h"
 #include "ns3/qos-txop.h"
 #include "ns3/simulator.h"
 #include "ns3/wifi-mac-queue.h"
@@ -25,41 +28,6 @@ NS_OBJECT_ENSURE_REGISTERED(WifiTap);
 
 namespace
 {
-
-class BusyListener : public WifiPhyListener
-{
-  public:
-    explicit BusyListener(const TracedCallback<Time>& busy)
-        : m_busy(busy)
-    {
-    }
-
-    void NotifyCcaBusyStart(Time duration,
-                            WifiChannelListType channel,
-                            const std::vector<Time>&) override
-    {
-        if (channel == WIFI_CHANLIST_PRIMARY)
-        {
-            m_busy(duration);
-        }
-    }
-
-    // clang-format off
-    void NotifyRxStart(Time) override {}
-    void NotifyRxEndOk() override {}
-    void NotifyRxEndError() override {}
-    void NotifyTxStart(Time, double) override {}
-    void NotifySwitchingStart(Time) override {}
-    void NotifySleep() override {}
-    void NotifyOff() override {}
-    void NotifyWakeup() override {}
-    void NotifyOn() override {}
-
-    // clang-format on
-
-  private:
-    const TracedCallback<Time>& m_busy;
-};
 
 bool
 CarriesIpv4(const WifiMpdu& mpdu)
@@ -89,7 +57,7 @@ WifiTap::GetTypeId()
 }
 
 WifiTap::WifiTap(Ptr<WifiNetDevice> device)
-    : m_mac(device->GetMac()),
+    : m_mac(DynamicCast<compat::Mac>(device->GetMac())),
       m_phy(device->GetPhy())
 {
 }
@@ -103,18 +71,19 @@ WifiTap::DoDispose()
     RadioTap::DoDispose();
 }
 
-Ptr<WifiMpdu>
+Ptr<const WifiMpdu>
 WifiTap::PeekFrameFor(Mac48Address neighbour) const
 {
     if (!m_mac->GetQosSupported())
     {
-        Ptr<WifiMpdu> head = m_mac->GetTxop()->GetWifiMacQueue()->Peek(0);
+        Ptr<const WifiMpdu> head = compat::PeekHead(*m_mac->GetTxop()->GetWifiMacQueue());
         return head && head->GetHeader().GetAddr1() == neighbour ? head : nullptr;
     }
-    Ptr<WifiMpdu> head;
+    Ptr<const WifiMpdu> head;
     for (uint8_t tid = 8; !head && tid-- > 0;)
     {
-        head = m_mac->GetQosTxop(tid)->GetWifiMacQueue()->PeekByTidAndAddress(tid, neighbour);
+        head =
+            compat::PeekByTidAndAddress(*m_mac->GetQosTxop(tid)->GetWifiMacQueue(), tid, neighbour);
     }
     return head;
 }
@@ -130,6 +99,10 @@ WifiTap::WatchFailures(Callback<void, Ptr<const Packet>> callback)
 {
     if (m_failed.IsEmpty())
     {
+        if (!m_phy->GetMobility())
+        {
+            RequireMobility(GetObject<NetDevice>()->GetNode());
+        }
         Ptr<WifiRemoteStationManager> manager = m_mac->GetWifiRemoteStationManager();
         manager->TraceConnectWithoutContext("MacTxRtsFailed",
                                             MakeCallback(&WifiTap::RtsFailed, this));
@@ -186,8 +159,9 @@ WifiTap::Dropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
 }
 
 /*
- * ns-3's station managers count failed RTS frames against the wrong limit, so a frame to a departed
- * neighbour blocks the queue until it expires. Do for manetcast's own frames what the MAC should.
+ * Before 3.44, ns-3 counts failed RTS frames against the wrong limit, so a frame to a departed
+ * neighbour blocks the queue until it expires. Later it does so under block acknowledgements. Do
+ * for manetcast's own frames what the MAC should.
  */
 void
 WifiTap::GiveUp(Mac48Address neighbour)
@@ -195,7 +169,7 @@ WifiTap::GiveUp(Mac48Address neighbour)
     Silence& silence = m_silences[neighbour];
     const bool stillTrying = silence.rtsTries >= WifiManager::RTS_TRIES;
     silence.rtsTries = 0;
-    Ptr<WifiMpdu> mpdu = stillTrying ? PeekFrameFor(neighbour) : nullptr;
+    Ptr<const WifiMpdu> mpdu = stillTrying ? PeekFrameFor(neighbour) : nullptr;
     if (!mpdu || !CarriesIpv4(*mpdu) || !ReceivedFrame().Unpack(*IpPacketOf(*mpdu)))
     {
         return;
@@ -203,13 +177,12 @@ WifiTap::GiveUp(Mac48Address neighbour)
 
     /* Under a block acknowledgement agreement, taking a frame away would leave a hole in the
      * window. */
-    if (!m_mac->GetHtSupported())
+    if (!m_mac->GetHtConfiguration())
     {
         Ptr<Txop> txop = m_mac->GetQosSupported()
                              ? StaticCast<Txop>(m_mac->GetQosTxop(mpdu->GetHeader().GetQosTid()))
                              : m_mac->GetTxop();
-        txop->GetWifiMacQueue()->Remove(mpdu);
-        txop->ResetCw(0);
+        compat::Abandon(*txop, mpdu);
     }
     ReportFailure(mpdu);
 }
@@ -277,8 +250,9 @@ WifiTap::WatchBusyMedium(Callback<void, Time> callback)
 {
     if (!m_busyListener)
     {
-        m_busyListener = std::make_unique<BusyListener>(m_busy);
-        m_phy->RegisterListener(m_busyListener.get());
+        m_busyListener = compat::BusyListener::Attach(
+            *m_phy,
+            compat::ToCallback<Time>([this](Time duration) { m_busy(duration); }));
     }
     RadioTap::WatchBusyMedium(callback);
 }
@@ -289,7 +263,7 @@ WifiTap::TrafficServedBy(const WifiMpdu& mpdu) const
 {
     if (mpdu.GetHeader().IsRts())
     {
-        Ptr<WifiMpdu> next = PeekFrameFor(mpdu.GetHeader().GetAddr1());
+        Ptr<const WifiMpdu> next = PeekFrameFor(mpdu.GetHeader().GetAddr1());
         return next ? TrafficServedBy(*next) : MC_TRAFFIC_CONTROL;
     }
     if (mpdu.GetHeader().IsCtl())

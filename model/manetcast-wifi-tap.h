@@ -3,11 +3,11 @@
 #ifndef MANETCAST_WIFI_TAP_H
 #define MANETCAST_WIFI_TAP_H
 
+#include "manetcast-compat.h"
 #include "manetcast-radio-tap.h"
 
-#include "ns3/wifi-mac.h"
+#include "ns3/adhoc-wifi-mac.h"
 #include "ns3/wifi-net-device.h"
-#include "ns3/wifi-phy-listener.h"
 #include "ns3/wifi-phy.h"
 
 #include <map>
@@ -18,7 +18,8 @@ namespace ns3
 namespace manetcast
 {
 
-/** The tap for a WifiNetDevice of any standard. It connects only to the traces that are asked for.
+/**
+ * The tap for a WifiNetDevice of any standard. It connects only to the traces that are asked for.
  */
 class WifiTap : public RadioTap
 {
@@ -47,7 +48,7 @@ class WifiTap : public RadioTap
     };
 
     void DoDispose() override;
-    Ptr<WifiMpdu> PeekFrameFor(Mac48Address neighbour) const;
+    Ptr<const WifiMpdu> PeekFrameFor(Mac48Address neighbour) const;
 
     void RtsFailed(Mac48Address neighbour);
     void DataFailed(Mac48Address neighbour);
@@ -68,10 +69,10 @@ class WifiTap : public RadioTap
     void PreambleDetected(Ptr<const Packet> packet, RxPowerWattPerChannelBand);
     void PayloadBegan(WifiTxVector txVector, Time remaining);
 
-    Ptr<WifiMac> m_mac;
+    Ptr<compat::Mac> m_mac;
     Ptr<WifiPhy> m_phy;
     std::map<Mac48Address, Silence> m_silences;
-    std::unique_ptr<WifiPhyListener> m_busyListener;
+    std::shared_ptr<WifiPhyListener> m_busyListener;
     bool m_watchesSignal{false};
     bool m_watchesSending{false};
     Time m_lockedOnAt{Time::Max()};

@@ -49,7 +49,7 @@ class MeteredNodes : public Network
     {
         for (uint32_t i = 0; i < nodes.GetN(); i++)
         {
-            Ptr<EnergySource> source = SourceOf(i);
+            Ptr<energy::EnergySource> source = SourceOf(i);
             EXPECT_NEAR(models.Get(i)->GetTotalEnergyConsumption(), joules[i], tolerance);
             EXPECT_NEAR(source->GetInitialEnergy() - source->GetRemainingEnergy(),
                         joules[i],
@@ -74,9 +74,9 @@ class MeteredNodes : public Network
         Simulator::ScheduleNow(&Object::Initialize, harvester.Install(SourceOf(0)).Get(0));
     }
 
-    Ptr<EnergySource> SourceOf(uint32_t node) const
+    Ptr<energy::EnergySource> SourceOf(uint32_t node) const
     {
-        return nodes.Get(node)->GetObject<EnergySourceContainer>()->Get(0);
+        return nodes.Get(node)->GetObject<energy::EnergySourceContainer>()->Get(0);
     }
 
     bool IsOn(uint32_t node) const
@@ -84,7 +84,7 @@ class MeteredNodes : public Network
         return PowerSwitch::Of(nodes.Get(node))->IsOn();
     }
 
-    DeviceEnergyModelContainer models;
+    energy::DeviceEnergyModelContainer models;
 };
 
 /** The joules for sending and for receiving a frame of so many seconds and bits. */
@@ -181,9 +181,10 @@ SplitAddsUp()
     double lost = 0;
     for (uint32_t i = 0; i < 3; i++)
     {
-        lost +=
-            100 -
-            network.nodes.Get(i)->GetObject<EnergySourceContainer>()->Get(0)->GetRemainingEnergy();
+        lost += 100 - network.nodes.Get(i)
+                          ->GetObject<energy::EnergySourceContainer>()
+                          ->Get(0)
+                          ->GetRemainingEnergy();
     }
     EXPECT_NEAR(sum, lost, 1e-6);
     EXPECT_NEAR(network.Metric("energy_j"), lost, 1e-12);

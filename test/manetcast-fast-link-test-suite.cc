@@ -96,7 +96,8 @@ DropsAreTraced()
     EXPECT_EQ(network.heard[1], 2);
 }
 
-/* Both set out from the sender and pass 250 m just after 5 s. The second never announces a change.
+/*
+ * Both set out from the sender and pass 250 m just after 5 s. The second never announces a change.
  */
 void
 FollowsMotion()
@@ -164,16 +165,8 @@ AgreesWithWifiUnderOverload()
     EXPECT_NEAR(totals[1] / totals[0], 1, 0.05);
 }
 
-class PhyOfType : public YansWifiPhyHelper
-{
-  public:
-    explicit PhyOfType(TypeId type)
-    {
-        m_phy.at(0).SetTypeId(type);
-    }
-};
-
-/* With fading, one reception more or less, or one draw out of turn, would change all that follows.
+/*
+ * With fading, one reception more or less, or one draw out of turn, would change all that follows.
  */
 void
 SparingPhyChangesNothing()
@@ -188,7 +181,7 @@ SparingPhyChangesNothing()
         channels.AddPropagationLoss("ns3::NakagamiPropagationLossModel");
         const Ptr<YansWifiChannel> channel = channels.Create();
         channel->AssignStreams(1);
-        PhyOfType phy(type);
+        compat::PhyHelperOf<YansWifiPhyHelper> phy(type);
         phy.SetChannel(channel);
         WifiHelper wifi;
         wifi.SetStandard(WIFI_STANDARD_80211a);

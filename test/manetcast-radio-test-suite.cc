@@ -4,14 +4,11 @@
 
 #include "manetcast-test-network.h"
 
-#include "ns3/boolean.h"
-#include "ns3/double.h"
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
-#include "ns3/yans-wifi-helper.h"
 
 namespace ns3
 {
@@ -99,18 +96,6 @@ BurstSurvivesArp()
     ExpectCounts(network.received, {0, 0, 0, 20});
 }
 
-void
-UseOwnWifi(Network& network, WifiHelper& wifi, const WifiMacHelper& mac)
-{
-    YansWifiChannelHelper channel;
-    channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
-    channel.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(250));
-    YansWifiPhyHelper phy;
-    phy.SetChannel(channel.Create());
-    network.devices = wifi.Install(phy, mac, network.nodes);
-    wifi.AssignStreams(network.devices, 1000);
-}
-
 enum Device
 {
     PAPERS_RADIO,
@@ -137,11 +122,12 @@ class LinkedNodes : public Network
                 nodes.Get(i)->GetObject<Ipv4L3Protocol>(),
                 1,
                 senses,
-                Link::PacketCallback([this](Ptr<const Packet> packet) { NoteFailure(*packet); }),
-                Link::PacketCallback([this, i](auto&&) { overheard[i]++; })));
+                compat::ToCallback<Ptr<const Packet>>(
+                    [this](Ptr<const Packet> packet) { NoteFailure(*packet); }),
+                compat::ToCallback<Ptr<const Packet>>([this, i](auto&&) { overheard[i]++; })));
             OpenSocket(i, Ipv4Address::GetAny(), MC_UDP_PORT)
                 ->SetRecvCallback(
-                    Callback<void, Ptr<Socket>>([this, i](auto&&) { received[i]++; }));
+                    compat::ToCallback<Ptr<Socket>>([this, i](auto&&) { received[i]++; }));
         }
         Run(1);
     }
@@ -165,9 +151,7 @@ class LinkedNodes : public Network
         wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
                                      "RtsCtsThreshold",
                                      UintegerValue(0));
-        WifiMacHelper mac;
-        mac.SetType("ns3::AdhocWifiMac", "QosSupported", BooleanValue(qos));
-        UseOwnWifi(*this, wifi, mac);
+        UseOwnWifi(wifi, qos);
     }
 
     void NoteFailure(const Packet& packet)
@@ -234,10 +218,7 @@ RepairOnDefaultWifi()
 {
     Network network(ChainWithSpare(4));
     WifiHelper wifi;
-    WifiMacHelper mac;
-    mac.SetType("ns3::AdhocWifiMac");
-    UseOwnWifi(network, wifi, mac);
-    network.Route("lpbr");
+    network.UseOwnWifi(wifi, true).Route("lpbr");
     network.Stream(0, network.AddressOf(3), 40);
     network.Run(3.1);
     EXPECT_EQ(network.TakeReceived()[3], 12);
@@ -319,7 +300,7 @@ Fill(Suite& suite)
     suite.Add("failure with QoS", [] { ExpectFailureReport(OWN_WITH_QOS); });
     suite.AddPerLink("the papers' radio gives up on any frame", PapersRadioGivesUpOnAnyFrame);
     suite.Add("expired frames are not reported", ExpiredFramesAreNotReported);
-    suite.Add("lpbr repairs on 802.11ax", RepairOnDefaultWifi);
+    suite.Add("lpbr repairs on ns-3's default Wi-Fi", RepairOnDefaultWifi);
     suite.AddPerLink("signal and overhearing", SignalAndOverhearing);
     suite.AddPerLink("power for 150 m", [] { ExpectReducedRange(150); });
     suite.AddPerLink("power for 50 m, below the crossover", [] { ExpectReducedRange(50); });

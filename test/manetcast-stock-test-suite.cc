@@ -79,7 +79,8 @@ AodvRetriesAreOneDiscovery()
     EXPECT_TRUE(network.Metric("beacon_tx_packets") > 10);
 }
 
-/* OLSR has no route for the first seconds, and its refusals must not pass for packets never sent.
+/*
+ * OLSR has no route for the first seconds, and its refusals must not pass for packets never sent.
  */
 void
 ExpectRefusalsCounted(const Ipv4RoutingHelper& routing)

@@ -2,8 +2,10 @@
 
 #include "manetcast-test-network.h"
 
+#include "ns3/boolean.h"
 #include "ns3/config.h"
 #include "ns3/constant-velocity-mobility-model.h"
+#include "ns3/double.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/log.h"
@@ -13,6 +15,7 @@
 #include "ns3/simple-net-device.h"
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
+#include "ns3/yans-wifi-helper.h"
 
 #include <utility>
 
@@ -115,16 +118,41 @@ Suite::AddPerLink(const std::string& name, std::function<void()> body)
     });
 }
 
+static std::vector<std::string>
+ListProtocolNames()
+{
+    std::vector<std::string> names(mc_protocol_count());
+    for (size_t i = 0; i < names.size(); i++)
+    {
+        names[i] = mc_protocol_describe(mc_protocol_at(i))->name;
+    }
+    return names;
+}
+
+bool
+IsMulticast(const std::string& protocol)
+{
+    return mc_protocol_describe(mc_protocol_named(protocol.c_str()))->multicast;
+}
+
+void
+Suite::AddPerProtocol(const std::string& name, std::function<void(const std::string&)> body)
+{
+    for (const std::string& protocol : ListProtocolNames())
+    {
+        Add(std::string(name).append(", ").append(protocol), [=] { body(protocol); });
+    }
+}
+
 void
 Suite::AddPerMulticastProtocol(const std::string& name,
                                std::function<void(const std::string&)> body)
 {
-    for (size_t i = 0; i < mc_protocol_count(); i++)
+    for (const std::string& protocol : ListProtocolNames())
     {
-        const mc_protocol_info* info = mc_protocol_describe(mc_protocol_at(i));
-        if (info->multicast)
+        if (IsMulticast(protocol))
         {
-            Add(name + ", " + info->name, [=] { body(info->name); });
+            Add(std::string(name).append(", ").append(protocol), [=] { body(protocol); });
         }
     }
 }
@@ -170,16 +198,29 @@ ReplaceRelay(Network& network)
 }
 
 Network::Network(const Layout& layout)
-    : nodes(layout.size()),
-      received(layout.size()),
-      heard(layout.size())
+    : Network(layout.size())
 {
     for (uint32_t i = 0; i < nodes.GetN(); i++)
     {
         nodes.Get(i)->AggregateObject(CreateObject<ConstantVelocityMobilityModel>());
         Move(i, layout[i]);
+    }
+}
+
+Network::Network(uint32_t count)
+    : nodes(count),
+      received(count),
+      heard(count)
+{
+    for (uint32_t i = 0; i < nodes.GetN(); i++)
+    {
         nodes.Get(i)->RegisterProtocolHandler(
-            Node::ProtocolHandler([this, i](auto&&...) { heard[i]++; }),
+            compat::ToCallback<Ptr<NetDevice>,
+                               Ptr<const Packet>,
+                               uint16_t,
+                               const Address&,
+                               const Address&,
+                               NetDevice::PacketType>([this, i](auto&&...) { heard[i]++; }),
             RAW_PROTOCOL,
             nullptr);
     }
@@ -203,6 +244,21 @@ Network::UseRadio(ManetcastRadioHelper radio)
     }
     devices = radio.Install(nodes);
     ManetcastRadioHelper::AssignStreams(devices, 1000);
+    return *this;
+}
+
+Network&
+Network::UseOwnWifi(WifiHelper& wifi, bool qos)
+{
+    YansWifiChannelHelper channel;
+    channel.SetPropagationDelay("ns3::ConstantSpeedPropagationDelayModel");
+    channel.AddPropagationLoss("ns3::RangePropagationLossModel", "MaxRange", DoubleValue(250));
+    YansWifiPhyHelper phy;
+    phy.SetChannel(channel.Create());
+    WifiMacHelper mac;
+    mac.SetType("ns3::AdhocWifiMac", "QosSupported", BooleanValue(qos));
+    devices = wifi.Install(phy, mac, nodes);
+    wifi.AssignStreams(devices, 1000);
     return *this;
 }
 
@@ -234,9 +290,13 @@ Network::Route(const Ipv4RoutingHelper& routing)
     stack.Install(nodes);
     stack.AssignStreams(nodes, 2000);
     ManetcastHelper::AssignStreams(nodes, 3000);
+    if (beforeAddresses)
+    {
+        beforeAddresses();
+    }
     interfaces = Ipv4AddressHelper("10.0.0.0", "255.255.0.0").Assign(devices);
 
-    const PacketSinkHelper sinks("ns3::UdpSocketFactory", InetSocketAddress(SINK_PORT));
+    PacketSinkHelper sinks("ns3::UdpSocketFactory", InetSocketAddress(SINK_PORT));
     for (uint32_t i = 0; i < nodes.GetN(); i++)
     {
         Trace<Ptr<const Packet>, const Address&>(sinks.Install(nodes.Get(i)).Get(0),
@@ -275,10 +335,11 @@ Network::DeclareSource() const
 }
 
 void
-Network::Stream(uint32_t from, Ipv4Address to, uint32_t packets, uint32_t bytes) const
+Network::Stream(uint32_t from, Ipv4Address to, uint32_t packets, uint32_t bytes, uint32_t perSecond)
+    const
 {
     OnOffHelper source("ns3::UdpSocketFactory", InetSocketAddress(to, SINK_PORT));
-    source.SetConstantRate(DataRate(uint64_t{bytes} * 8 * 4), bytes);
+    source.SetConstantRate(DataRate(uint64_t{bytes} * 8 * perSecond), bytes);
     source.SetAttribute("MaxBytes", UintegerValue(uint64_t{bytes} * packets));
     source.Install(nodes.Get(from));
 }

@@ -13,10 +13,12 @@
 #include "ns3/socket.h"
 #include "ns3/test.h"
 #include "ns3/vector.h"
+#include "ns3/wifi-helper.h"
 
 #include <functional>
 
-/* Unlike ns-3's own checks with a tolerance, these fail on NaN, which is how a null metric reads.
+/*
+ * Unlike ns-3's own checks with a tolerance, these fail on NaN, which is how a null metric reads.
  */
 #define EXPECT_BETWEEN(actual, low, high)                                                          \
     ns3::manetcast::test::ExpectBetween(#actual, actual, low, high, __FILE__, __LINE__)
@@ -53,6 +55,9 @@ class Suite : public TestSuite
     /** Adds a case for each of the two links; Network::UseRadio() installs that one. */
     void AddPerLink(const std::string& name, std::function<void()> body);
 
+    /** Adds a case for each protocol in the registry. */
+    void AddPerProtocol(const std::string& name, std::function<void(const std::string&)> body);
+
     /** Adds a case for each multicast protocol in the registry. */
     void AddPerMulticastProtocol(const std::string& name,
                                  std::function<void(const std::string&)> body);
@@ -63,8 +68,11 @@ template <typename... Arguments, typename Function>
 void
 Trace(Ptr<Object> object, const std::string& source, Function function)
 {
-    EXPECT_TRUE(object->TraceConnectWithoutContext(source, Callback<void, Arguments...>(function)));
+    EXPECT_TRUE(
+        object->TraceConnectWithoutContext(source, compat::ToCallback<Arguments...>(function)));
 }
+
+bool IsMulticast(const std::string& protocol);
 
 using Layout = std::vector<Vector>;
 
@@ -89,6 +97,9 @@ class Network
 {
   public:
     explicit Network(const Layout& layout);
+
+    /** Makes nodes without mobility models. */
+    explicit Network(uint32_t count);
     Network(const Network&) = delete;
     Network& operator=(const Network&) = delete;
 
@@ -97,6 +108,9 @@ class Network
 
     /** Gives the nodes the papers' radio. */
     Network& UseRadio(ManetcastRadioHelper radio = ManetcastRadioHelper());
+
+    /** Gives the nodes ad hoc Wi-Fi that reaches 250 m, as a user might set it up. */
+    Network& UseOwnWifi(WifiHelper& wifi, bool qos);
 
     /** Installs IP, a UDP PacketSink on each node, and the recorder. */
     void Route(const Ipv4RoutingHelper& routing);
@@ -110,8 +124,12 @@ class Network
     /** Declares node 0 a source, and runs for as long as beacons need to build a tree. */
     void DeclareSource() const;
 
-    /** Starts an OnOffApplication that sends four packets a second, the first in 0.25 s. */
-    void Stream(uint32_t from, Ipv4Address to, uint32_t packets, uint32_t bytes = 512) const;
+    /** Starts an OnOffApplication that sends its first packet after one interval. */
+    void Stream(uint32_t from,
+                Ipv4Address to,
+                uint32_t packets,
+                uint32_t bytes = 512,
+                uint32_t perSecond = 4) const;
 
     /** \return a UDP socket bound to this address and port */
     Ptr<Socket> OpenSocket(uint32_t node,
@@ -147,6 +165,7 @@ class Network
     std::vector<uint32_t> received; //!< packets at each node's sink
     std::vector<uint32_t> heard;    //!< raw frames at each node
     std::function<void(uint32_t node, Ptr<const Packet>)> onReceive;
+    std::function<void()> beforeAddresses; //!< called once IP is installed
 
   private:
     void CutLongLinks();

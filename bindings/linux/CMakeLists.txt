@@ -15,3 +15,15 @@ target_compile_definitions(
 )
 target_compile_options(manetcastd PRIVATE -fstack-protector-strong)
 target_link_libraries(manetcastd manetcast-core sodium expat z)
+
+include(GNUInstallDirs)
+install(TARGETS manetcastd)
+install(FILES manetcastd.8 DESTINATION ${CMAKE_INSTALL_MANDIR}/man8)
+install(FILES manetcastd.conf DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/manetcast/examples)
+
+# The unit needs the program's whole path, which is known only when installing.
+install(CODE "
+  file(READ \"${CMAKE_CURRENT_SOURCE_DIR}/manetcastd.service\" unit)
+  string(REPLACE /usr/bin/ \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_BINDIR}/\" unit \"\${unit}\")
+  file(WRITE \"${CMAKE_CURRENT_BINARY_DIR}/manetcastd.service\" \"\${unit}\")")
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/manetcastd.service DESTINATION lib/systemd/system)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* The simulator's radio, for hosts on a wire: bit errors, signal strength and first-order energy.
+/*
+ * The simulator's radio, for hosts on a wire: bit errors, signal strength and first-order energy.
  */
 
 #ifndef MC_EMULATION_H

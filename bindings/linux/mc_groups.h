@@ -5,10 +5,7 @@
 #ifndef MC_GROUPS_H
 #define MC_GROUPS_H
 
-#include "mc_types.h"
-
-/** As many as a node of the core can join. */
-#define MC_MAX_GROUPS 256
+#include "mc_node.h"
 
 typedef struct mc_groups
 {

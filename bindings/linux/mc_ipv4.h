@@ -45,7 +45,8 @@ bool mc_ip_read(const uint8_t* bytes, size_t size, mc_ip_packet* packet);
 /** Changes the TTL of a packet that mc_ip_read() accepted. */
 void mc_ip_set_ttl(uint8_t* bytes, uint8_t ttl);
 
-/** Takes the UDP header off a packet's payload. Returns false if its length or checksum is wrong.
+/**
+ * Takes the UDP header off a packet's payload. Returns false if its length or checksum is wrong.
  */
 bool mc_udp_unwrap(mc_ip_packet* packet, bool verify_checksum);
 

@@ -19,7 +19,8 @@ typedef struct name_list
     char text[800];
 } name_list;
 
-/* Takes the text up to a separator, without the blanks around it. After the last, `*rest` is NULL.
+/*
+ * Takes the text up to a separator, without the blanks around it. After the last, `*rest` is NULL.
  */
 static word
 take_word(const char** rest, const char* separator)

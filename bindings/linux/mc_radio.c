@@ -128,7 +128,8 @@ mc_radio_send(mc_radio* radio,
     }
     mc_udp_wrap(packet, MC_IP_AND_UDP_SIZE + sealed.size, frame->from, frame->to);
 
-    /* A switch would keep a unicast from the other hosts in emulated range, who must hear it too.
+    /*
+     * A switch would keep a unicast from the other hosts in emulated range, who must hear it too.
      */
     const mc_peer* peer = radio->emulated ? NULL : mc_peers_find(&radio->peers, frame->to);
     radio->counts.unsent_frames += !mc_interface_send(&radio->interface,

@@ -22,13 +22,11 @@ mc_datagram_create(mc_payload content, const mc_frame* frame)
     memcpy(datagram->bytes, content.bytes, content.size);
     if (frame)
     {
-        /* Every message that has a datagram begins with these. */
-        mc_reader fields =
-            mc_reader_over(frame->message + MC_HEADER_SIZE, frame->length - MC_HEADER_SIZE);
+        const mc_datagram_name name = mc_datagram_name_of(frame);
         datagram->previous_hop = frame->from;
-        datagram->origin = mc_read_u32(&fields);
-        datagram->destination = mc_read_u32(&fields);
-        datagram->sequence = mc_read_u32(&fields);
+        datagram->origin = name.origin;
+        datagram->destination = name.destination;
+        datagram->sequence = name.sequence;
     }
     return datagram;
 }

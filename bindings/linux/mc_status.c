@@ -178,20 +178,18 @@ put_counters(printer* p, const mc_router* router)
 static void
 put_energy(printer* p, const mc_router* router)
 {
-    const double* sending = router->radio.energy.sending;
-    const double* receiving = router->radio.energy.receiving;
+    double accounts[MC_TRAFFIC_COUNT] = {0};
+    for (mc_traffic traffic = 0; traffic < MC_TRAFFIC_COUNT; traffic++)
+    {
+        accounts[mc_energy_account(traffic, true)] += router->radio.energy.sending[traffic];
+        accounts[mc_energy_account(traffic, false)] += router->radio.energy.receiving[traffic];
+    }
     open_section(p, "energy", '{');
     put_number(p, "energy_j", router->radio.energy.used);
-    put_number(p, "energy_data_j", sending[MC_TRAFFIC_DATA] + receiving[MC_TRAFFIC_DATA]);
-    put_number(p, "energy_beacon_j", sending[MC_TRAFFIC_BEACON] + receiving[MC_TRAFFIC_BEACON]);
-    put_number(p,
-               "energy_discovery_j",
-               sending[MC_TRAFFIC_REQUEST] + receiving[MC_TRAFFIC_REQUEST] +
-                   sending[MC_TRAFFIC_REPLY]);
-    put_number(p,
-               "energy_control_j",
-               sending[MC_TRAFFIC_CONTROL] + receiving[MC_TRAFFIC_CONTROL] +
-                   receiving[MC_TRAFFIC_REPLY]);
+    put_number(p, "energy_data_j", accounts[MC_TRAFFIC_DATA]);
+    put_number(p, "energy_beacon_j", accounts[MC_TRAFFIC_BEACON]);
+    put_number(p, "energy_discovery_j", accounts[MC_TRAFFIC_REQUEST]);
+    put_number(p, "energy_control_j", accounts[MC_TRAFFIC_CONTROL]);
     put_seconds(p, "death_s", router->position.epoch, router->emptied_at);
     close_section(p, '}');
 }

@@ -9,7 +9,7 @@
 
 /**
  * Creates the device with its address and routes, and returns its descriptor; exits on failure.
- * The kernel removes all three when the process ends, however it ends.
+ * Unless it was a persistent one, the kernel removes all three however the process ends.
  */
 int mc_tun_open(const char* name, mc_subnet subnet, size_t mtu, bool multicast);
 

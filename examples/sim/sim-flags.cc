@@ -3,6 +3,7 @@
 #include "sim-flags.h"
 
 #include "ns3/command-line.h"
+#include "ns3/manetcast-compat.h"
 #include "ns3/manetcast-input-error.h"
 
 #include <algorithm>
@@ -81,7 +82,7 @@ FindFlag(const std::string& name)
 }
 
 bool
-Ignore(std::string)
+Ignore(compat::OptionText)
 {
     return true;
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* manetcast-sim's command line as text: which flags exist, what was given, and reading it strictly.
+/*
+ * manetcast-sim's command line as text: which flags exist, what was given, and reading it strictly.
  */
 
 #ifndef SIM_FLAGS_H

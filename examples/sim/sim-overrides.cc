@@ -5,6 +5,7 @@
 #include "ns3/config.h"
 #include "ns3/energy-source-container.h"
 #include "ns3/global-value.h"
+#include "ns3/manetcast-compat.h"
 #include "ns3/manetcast-input-error.h"
 #include "ns3/object-ptr-container.h"
 #include "ns3/pointer.h"
@@ -16,6 +17,7 @@
 #include <cstdio>
 #include <iostream>
 #include <set>
+#include <utility>
 
 namespace ns3
 {
@@ -27,14 +29,14 @@ static const AbortGuard* g_guard = nullptr;
 AbortGuard::AbortGuard(const std::string& arguments)
     : m_arguments(arguments),
       m_previousErrors(std::cerr.rdbuf(&m_errors)),
-      m_previousHandler(std::set_terminate(&Report))
+      m_previousHandler(std::set_terminate(&Report)),
+      m_previousGuard(std::exchange(g_guard, this))
 {
-    g_guard = this;
 }
 
 AbortGuard::~AbortGuard()
 {
-    g_guard = nullptr;
+    g_guard = m_previousGuard;
     std::set_terminate(m_previousHandler);
     std::cerr.rdbuf(m_previousErrors);
     std::cerr << m_errors.str();
@@ -146,8 +148,8 @@ Inspect(const Object& object,
     const auto* pointer = dynamic_cast<const PointerValue*>(PeekPointer(value));
     const auto* container = dynamic_cast<const ObjectPtrContainerValue*>(PeekPointer(value));
     if ((!pointer && !container && overrides.count(name) == 0) ||
-        attribute.supportLevel != TypeId::SUPPORTED || !attribute.accessor->HasGetter() ||
-        !attribute.accessor->Get(&object, *value))
+        attribute.supportLevel != TypeId::SupportLevel::SUPPORTED ||
+        !attribute.accessor->HasGetter() || !attribute.accessor->Get(&object, *value))
     {
         return;
     }
@@ -193,7 +195,8 @@ CheckOverridesHold(const Overrides& overrides, const NodeContainer& nodes)
         {
             pending.push_back(others.Next());
         }
-        if (const auto* batteries = dynamic_cast<const EnergySourceContainer*>(PeekPointer(object)))
+        if (const auto* batteries =
+                dynamic_cast<const energy::EnergySourceContainer*>(PeekPointer(object)))
         {
             pending.insert(pending.end(), batteries->Begin(), batteries->End());
         }

@@ -37,6 +37,7 @@ class AbortGuard
     std::stringbuf m_errors;
     std::streambuf* m_previousErrors;
     std::terminate_handler m_previousHandler;
+    const AbortGuard* m_previousGuard;
 };
 
 /** \return the message as manetcast-sim prints it: one line, whatever the input that it quotes */

@@ -194,7 +194,8 @@ class Planner
         return found;
     }
 
-    /** Fills `chosen` up to `count` in this order, with nodes to avoid last and barred ones never.
+    /**
+     * Fills `chosen` up to `count` in this order, with nodes to avoid last and barred ones never.
      */
     void Fill(Nodes& chosen,
               const std::string& name,

@@ -49,7 +49,8 @@ struct SessionPlan
     double rate;
     uint32_t packetSize;
 
-    /** \return the fewest receivers that any source has; 0 for unicast, or if members come and go
+    /**
+     * \return the fewest receivers that any source has; 0 for unicast, or if members come and go
      */
     uint32_t GetFixedGroupSize() const;
 };

@@ -37,6 +37,7 @@ static const mc_protocol* const protocols[] = {PROTOCOLS(ADDRESS)};
 
 static const char* const common_counters[MC_COUNTER_FIRST_OWN] = {
     [MC_COUNTER_MALFORMED] = "malformed_frames",
+    [MC_COUNTER_TOO_LONG] = "messages_too_long",
     [MC_COUNTER_FIRST_DROP + MC_DROP_NO_ROUTE] = "dropped_no_route",
     [MC_COUNTER_FIRST_DROP + MC_DROP_BUFFER_FULL] = "dropped_buffer_full",
     [MC_COUNTER_FIRST_DROP + MC_DROP_BUFFER_TIMEOUT] = "dropped_buffer_timeout",

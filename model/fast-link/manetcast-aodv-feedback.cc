@@ -3,8 +3,9 @@
 #include "manetcast-aodv-feedback.h"
 
 #include "ns3/aodv-routing-protocol.h"
+#include "ns3/manetcast-compat.h"
 #include "ns3/wifi-mac.h"
-#include "ns3/wifi-mpdu.h"
+#include "ns3/wifi-psdu.h"
 
 namespace ns3
 {

@@ -4,8 +4,9 @@
 
 #include "manetcast-fast-net-device.h"
 
-#include "ns3/abort.h"
 #include "ns3/double.h"
+#include "ns3/manetcast-input-error.h"
+#include "ns3/manetcast-node-senses.h"
 #include "ns3/node.h"
 #include "ns3/simulator.h"
 #include "ns3/uinteger.h"
@@ -98,12 +99,24 @@ FastChannel::DoDispose()
     Channel::DoDispose();
 }
 
+static void
+CheckUsable(Ptr<FastNetDevice> device)
+{
+    Require(Time::GetResolution() >= Time::NS,
+            "the fast link needs a time resolution of nanoseconds or finer");
+    Require(device->GetNode(), "a FastNetDevice was not added to a node");
+    RequireMobility(device->GetNode());
+}
+
 uint32_t
 FastChannel::Attach(Ptr<FastNetDevice> device)
 {
-    NS_ABORT_MSG_IF(m_dcf, "a FastNetDevice cannot join a channel that has already carried frames");
+    Require(!m_dcf, "a FastNetDevice cannot join a channel that has already carried frames");
     m_devices.push_back(device);
     m_flags.push_back(0);
+
+    /* Start() runs inside a protocol's call, which no exception may leave. */
+    Simulator::ScheduleNow(&CheckUsable, device);
     return m_devices.size() - 1;
 }
 
@@ -139,8 +152,6 @@ FastChannel::SetFlags(uint32_t station, unsigned flags, bool set)
 void
 FastChannel::Start()
 {
-    NS_ABORT_MSG_IF(Time::GetResolution() < Time::NS,
-                    "the fast link needs a time resolution of nanoseconds or finer");
     static constexpr auto device = [](void* self, uint32_t station) {
         return PeekPointer(static_cast<FastChannel*>(self)->m_devices[station]);
     };
@@ -189,9 +200,9 @@ FastChannel::Start()
     {
         Ptr<Node> node = m_devices[station]->GetNode();
         m_taps.push_back(PeekPointer(m_devices[station]->m_tap));
+        RequireMobility(node);
         m_mobility.push_back(node->GetObject<MobilityModel>());
-        NS_ABORT_MSG_UNLESS(m_mobility.back(),
-                            "node " << node->GetId() << " has a radio but no mobility model");
+
         m_mobility.back()->TraceConnectWithoutContext(
             "CourseChange",
             MakeCallback(&FastChannel::CourseChanged, this).Bind(station));

@@ -80,7 +80,8 @@ class FastNetDevice : public NetDevice
     void SetPromiscReceiveCallback(PromiscReceiveCallback callback) override;
     bool SupportsSendFrom() const override;
 
-    /** Signature of the MacTxDrop trace. `unanswered` is false if the queue was full or too slow.
+    /**
+     * Signature of the MacTxDrop trace. `unanswered` is false if the queue was full or too slow.
      */
     typedef void (*DropTracedCallback)(Ptr<const Packet> packet, Mac48Address to, bool unanswered);
 

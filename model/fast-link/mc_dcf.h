@@ -17,7 +17,7 @@ extern "C"
 {
 #endif
 
-/** Stations are numbered from 0 in the order in which they were added. */
+/** Stations are numbered from 0; this stands for all of them. */
 #define MC_DCF_EVERYONE UINT32_MAX
 #define MC_DCF_NOBODY (UINT32_MAX - 1)
 

@@ -22,7 +22,8 @@ void mc_text_close(mc_text* text);
 /** Returns the next line without its ending, or NULL. */
 char* mc_text_next_line(mc_text* text);
 
-/** Cuts a line into at most `limit` words, up to a word that begins with '#'. Returns their number.
+/**
+ * Cuts a line into at most `limit` words, up to a word that begins with '#'. Returns their number.
  */
 size_t mc_text_split(char* line, const char* separators, char** words, size_t limit);
 

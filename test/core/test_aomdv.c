@@ -255,7 +255,8 @@ TEST(a_request_goes_no_farther_than_its_ttl)
     net_destroy(n);
 }
 
-/* Both copies come by way of node 2. The one from node 4 is as short, or has gone round by node 5.
+/*
+ * Both copies come by way of node 2. The one from node 4 is as short, or has gone round by node 5.
  */
 TEST(the_destination_answers_a_copy_with_a_known_first_hop_unless_it_is_longer)
 {

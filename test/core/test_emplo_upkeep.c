@@ -416,6 +416,31 @@ TEST(no_shortcut_is_tried_to_a_near_node_that_cannot_be_heard)
     net_destroy(n);
 }
 
+/* The replacement's invitation takes the place of the oldest search, which is being followed. */
+TEST(a_full_table_of_searches_survives_a_replacement)
+{
+    net* n = SCENE("emplo", AT(0, 0), AT(200, 0), AT(400, 0));
+    mc_graft* graft = (mc_graft*)n->nodes[1].core;
+    mc_emplo_tree* tree = mc_graft_obtain(graft, MC_NO_ADDR, GROUP(0));
+    tree->replaced = NODE(9);
+    mc_graft_message request = {.type = MC_GRAFT_REQUEST,
+                                .group = GROUP(0),
+                                .origin = NODE(0),
+                                .flags = MC_GRAFT_JOIN};
+    mc_graft_note_request(graft, NODE(0), &request)->best =
+        (mc_graft_offer){NODE(2), {NODE(2), 1, 1}, 1};
+    mc_graft_message activation = request;
+    activation.type = MC_GRAFT_ACTIVATE;
+    for (request.id = 1; !mc_table_full(&graft->node, &graft->searches); request.id++)
+    {
+        mc_graft_note_request(graft, NODE(0), &request);
+    }
+    mc_graft_on_activate(graft, NODE(0), &activation);
+    assert_null(mc_graft_find_search(graft, NODE(0), 0));
+    assert_int_equal(tree->base.upstream, NODE(2));
+    net_destroy(n);
+}
+
 int
 main(void)
 {
@@ -445,6 +470,7 @@ main(void)
         cmocka_unit_test(a_root_that_runs_low_takes_a_fast_backup_rather_than_none),
         cmocka_unit_test(a_root_reads_its_battery_twice_as_often_as_a_relay),
         cmocka_unit_test(no_shortcut_is_tried_to_a_near_node_that_cannot_be_heard),
+        cmocka_unit_test(a_full_table_of_searches_survives_a_replacement),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -105,10 +105,10 @@ TEST(the_gaps_double_up_to_the_longest)
     mc_time age = 0;
     for (size_t i = 0; i < MC_COUNT_OF(gaps_ms); i++)
     {
-        assert_int_equal(mc_flood_backoff(&flooding, age, SECONDS(6)), MS(gaps_ms[i]));
+        assert_int_equal(mc_flood_backoff_within(&flooding, age, SECONDS(6)), MS(gaps_ms[i]));
         age += MS(gaps_ms[i]);
     }
-    assert_int_equal(mc_flood_backoff(&flooding, age, MS(100)), MS(500));
+    assert_int_equal(mc_flood_backoff_within(&flooding, age, MS(100)), MS(500));
 }
 
 int

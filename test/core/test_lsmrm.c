@@ -487,6 +487,17 @@ TEST(old_losses_fade_from_the_quality)
     net_destroy(n);
 }
 
+TEST(a_reboot_late_in_the_numbering_is_no_loss)
+{
+    net* n = SCENE("lsmrm", AT(0, 0), MEMBER(200, 0));
+    mc_node* node = n->nodes[1].core;
+    const mc_frame frame = {.from = NODE(0), .to = MC_BROADCAST};
+    mc_lsmrm_count_frame(node, &((mc_lsmrm*)node)->links, &frame, 40000);
+    mc_lsmrm_count_frame(node, &((mc_lsmrm*)node)->links, &frame, 0);
+    assert_true(mc_lsmrm_quality(link_at(n, 1, 0)) == 1);
+    net_destroy(n);
+}
+
 int
 main(void)
 {
@@ -522,6 +533,7 @@ main(void)
         cmocka_unit_test(only_nodes_that_get_the_data_answer_a_search),
         cmocka_unit_test(a_forwarder_that_has_moved_below_its_chooser_refuses),
         cmocka_unit_test(old_losses_fade_from_the_quality),
+        cmocka_unit_test(a_reboot_late_in_the_numbering_is_no_loss),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -313,6 +313,29 @@ TEST(a_node_that_moved_for_a_repair_does_not_return_below_the_one_it_helped)
     net_destroy(n);
 }
 
+static net_fate
+fail_data(net* n, const net_frame* frame, int receiver)
+{
+    (void)n;
+    (void)receiver;
+    return frame->frame.datagram ? NET_FAILS : NET_ARRIVES;
+}
+
+TEST(an_outside_sender_gives_up_on_a_link_that_passes_no_data)
+{
+    EACH_PROTOCOL(protocol)
+    {
+        net* n = joined_by(chain_of(*protocol, 3), 2);
+        n->fate = fail_data;
+        const mc_datagram* packet = net_send(n, 0, GROUP(0), MC_NEVER);
+        net_run(n, SECONDS(90));
+        const unsigned tries = packet->sends[0];
+        net_run(n, SECONDS(30));
+        assert_true(tries > 1 && packet->sends[0] == tries && packet->references == 0);
+        net_destroy(n);
+    }
+}
+
 int
 main(void)
 {
@@ -331,6 +354,7 @@ main(void)
         cmocka_unit_test(broadcast_data_still_keeps_to_the_links),
         cmocka_unit_test(a_node_without_an_upstream_carries_no_join_into_its_own_branch),
         cmocka_unit_test(a_node_that_moved_for_a_repair_does_not_return_below_the_one_it_helped),
+        cmocka_unit_test(an_outside_sender_gives_up_on_a_link_that_passes_no_data),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

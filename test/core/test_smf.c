@@ -139,7 +139,8 @@ TEST(a_higher_node_two_hops_away_can_stand_in)
     }
 }
 
-/* Nodes 2 and 3 both join node 1 to node 4. If 3 deferred to 2, which defers to it, 4 would starve.
+/*
+ * Nodes 2 and 3 both join node 1 to node 4. If 3 deferred to 2, which defers to it, 4 would starve.
  */
 TEST(a_node_above_all_its_neighbours_relays_even_below_a_two_hop_one)
 {

@@ -180,3 +180,8 @@ def test_a_papers_study_is_sound_and_has_its_scales(name):
     untimed = [cell | {"duration": 0} for cells in fast.whole.values() for cell in cells]
     assert all(cell | {"duration": 0} in untimed for cell in fast.cells)
     assert len(Analysis(fast, name).claims) >= 4
+
+
+def test_a_claim_finds_a_parameter_that_was_typed_in_another_case():
+    claims = reproduce(STUDY.replace("DataDelivery", "datadelivery").replace("part =", "Part ="))
+    assert claims["mean"]["verdict"] == "holds"

@@ -243,3 +243,10 @@ def test_merge_refuses_two_results_for_one_run():
         write_trace([(0, 0), (x, 0)])
         succeed("sweep", "study.toml", "--db", f"{x}.db")
     assert_refused(run(manetcast("merge", "100.db", "900.db")), "has other results")
+
+
+def test_cells_that_share_a_run_are_all_exported():
+    text = GRID.replace("maxSpeed = [5, 20.5]", "maxSpeed = 0\nminSpeed = [1, 5]")
+    succeed("sweep", write_study(text), "--db=runs.db")
+    assert query("SELECT count(*) FROM runs") == [(4,)]
+    assert "Wrote 8 runs" in succeed("export", "runs.db", "--csv=runs.csv").stderr

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Iterable, Sequence
 
 from .errors import InputError, match_name
-from .programs import find_built
+from .programs import find_shipped
 
 Point = tuple[float, float]
 
@@ -23,7 +23,7 @@ class _Point(ctypes.Structure):
 
 @functools.cache
 def _core() -> ctypes.CDLL:
-    core = ctypes.CDLL(str(find_built("../lib/libmanetcast-algorithms.so")))
+    core = ctypes.CDLL(str(find_shipped("_algorithms*.so", "../lib/libmanetcast-algorithms.so")))
     doubles, points, ints = POINTER(c_double), POINTER(_Point), POINTER(c_int)
     core.mc_predict_location.argtypes = [doubles, c_double, doubles]
     core.mc_predict_location.restype = _Point

@@ -18,6 +18,9 @@ from .files import PathLike
 
 Value = str | int | float | bool
 
+# With one of these flags, manetcast-sim makes no run.
+WITHOUT_RUN = ("check", "plan", "listProtocols", "positionsAt")
+
 # The programs that are running, for a sweep to stop when it is interrupted.
 _running: set["subprocess.Popen[bytes]"] = set()
 
@@ -28,10 +31,17 @@ def find_built(name: str) -> Path:
     folders = [Path(given)] if given else [Path(__file__).parent / "../../../build/bin",
                                            *([Path(on_path).resolve().parent] if on_path else [])]
     for folder in folders:
-        if (folder / name).exists():
-            return (folder / name).resolve()
-    raise InputError(f"cannot find {Path(name).name}; run make, or set MANETCAST_BIN to the folder"
-                     " of manetcast-sim")
+        # An ns-3 tree adds its release and its build profile to a program's name.
+        for found in (folder / name, *sorted(folder.glob(f"ns3*-{Path(name).name}*"))):
+            if found.exists():
+                return found.resolve()
+    raise InputError(f"cannot find {Path(name).name}; build or install manetcast, or set"
+                     " MANETCAST_BIN to the folder of manetcast-sim")
+
+
+def find_shipped(packaged: str, built: str) -> Path:
+    """A file that pip puts into this package, and that other builds have beside manetcast-sim."""
+    return next(Path(__file__).parent.glob(packaged), None) or find_built(built)
 
 
 def as_text(value: object) -> str:
@@ -39,6 +49,14 @@ def as_text(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def flatten_set(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """A table under `set`, as TOML reads set.Name, becomes keys of that form."""
+    flat = dict(flags)
+    if isinstance(flat.get("set"), Mapping):
+        flat |= {f"set.{name}": value for name, value in flat.pop("set").items()}
+    return flat
 
 
 def arguments_of(flags: Mapping[str, Value]) -> list[str]:
@@ -105,10 +123,8 @@ def call(command: Sequence[str], timeout: float | None, folder: PathLike | None 
 def ask_simulator(switch: str, flags: Mapping[str, Any],
                   timeout: float | None = None) -> dict[str, Any]:
     """The JSON that manetcast-sim prints with this switch. `set` may be a mapping."""
-    flat = dict(flags)
-    if isinstance(flat.get("set"), Mapping):
-        flat |= {f"set.{name}": value for name, value in flat.pop("set").items()}
-    ending = call([str(find_built("manetcast-sim")), switch, *arguments_of(flat)], timeout)
+    ending = call([str(find_built("manetcast-sim")), switch, *arguments_of(flatten_set(flags))],
+                  timeout)
     if ending.status == 2:
         raise InputError(ending.errors.strip().removeprefix("manetcast-sim: "))
     if ending.status != 0:
@@ -119,7 +135,7 @@ def ask_simulator(switch: str, flags: Mapping[str, Any],
 
 def run(*, timeout: float | None = None, **flags: Any) -> dict[str, Any]:
     """Runs one scenario. The keywords are manetcast-sim's flags, and the result is its JSON."""
-    if flags.keys() & {"check", "plan", "listProtocols", "positionsAt"}:
+    if flags.keys() & WITHOUT_RUN:
         raise InputError("check, plan, listProtocols and positionsAt make no run")
     return ask_simulator("--json", flags, timeout)
 

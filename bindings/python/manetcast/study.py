@@ -14,7 +14,7 @@ from typing import Any, Iterator, Mapping
 from . import study_text
 from .errors import InputError, match_name
 from .files import PathLike
-from .programs import Value, arguments_of, as_text, call, find_built
+from .programs import WITHOUT_RUN, Value, arguments_of, as_text, call, find_built, flatten_set
 
 Cell = dict[str, Value]
 Grid = dict[str, list[Value]]
@@ -22,8 +22,7 @@ Grid = dict[str, list[Value]]
 MAX_RUNS = 1_000_000
 
 # A sweep decides these itself, or all its runs would write the same file.
-_RESERVED = ("db", "json", "pcap", "anim", "replay", "check", "plan", "listProtocols",
-             "positionsAt")
+_RESERVED = ("db", "json", "pcap", "anim", "replay", *WITHOUT_RUN)
 
 _OF_ANALYSIS = ["metrics", "claims", "figures"]
 
@@ -97,12 +96,17 @@ def _is_count(value: object) -> bool:
     return isinstance(value, int) and not isinstance(value, bool) and 0 <= value < 2 ** 63
 
 
+def _in_lower_case(table: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key.lower() if key.lower() in keys else key: value for key, value in table.items()}
+
+
 class _Reader:
     def __init__(self, name: str, text: str, folder: Path) -> None:
         self.name, self.text, self.folder = name, text, folder
         self.program = Path()
         self.flags: list[str] = []
         self.protocols: list[str] = []  # known only for manetcast-sim
+        self.spellings: dict[str, str] = {}  # of the parameters that were in another letter case
 
     @contextlib.contextmanager
     def about(self, key: str) -> Iterator[None]:
@@ -162,9 +166,7 @@ class _Reader:
         with self.about("RngRun"):
             if "rngrun" in map(str.lower, table):
                 raise InputError("give the seeds as runs, above [scenario]")
-        flags = self.spell(table, [*self.flags, "RngSeed"], "flag")
-        if isinstance(flags.get("set"), dict):
-            flags |= {f"set.{name}": value for name, value in flags.pop("set").items()}
+        flags = flatten_set(self.spell(table, [*self.flags, "RngSeed"], "flag"))
         grid = {}
         for name, given in flags.items():
             with self.about(name.removeprefix("set.")):
@@ -181,8 +183,10 @@ class _Reader:
         unknown = re.search(r"has no \w+ '(.*)'; it has (.*)", cause)
         flag = re.match(r"--(\w+)", cause)
         with self.about(unknown[1] if unknown else flag[1] if flag else ""):
-            respelt = unknown and _respell(cell, unknown[1], match_name(
-                unknown[1], unknown[2].split(", "), f"{cell['protocol']} parameter"))
+            if unknown:
+                self.spellings[unknown[1]] = match_name(unknown[1], unknown[2].split(", "),
+                                                        f"{cell['protocol']} parameter")
+            respelt = unknown and _respell(cell, unknown[1], self.spellings[unknown[1]])
             if not respelt or respelt == cell:
                 raise InputError(f"{cause} (in the cell {describe(cell)})")
         return self.check(respelt)
@@ -202,8 +206,8 @@ class _Reader:
         for table in given if isinstance(given, list) and given else [given]:
             part = ""
             if isinstance(table, dict) and "part" not in self.flags:
-                part = str(table.get("part", ""))
-                table = {key: value for key, value in table.items() if key != "part"}
+                table = _in_lower_case(table, "part")
+                part = str(table.pop("part", ""))
             parts.append((part, common | self.read_grid(table)))
         return parts
 
@@ -248,7 +252,7 @@ class _Reader:
         name = name or (prefer if prefer in known else "full")
         if name not in known:
             raise InputError(f"{self.name} has no scale {name!r}; it has {', '.join(known)}")
-        return name, known[name]
+        return name, _in_lower_case(known[name], "runs", "parts", "only")
 
     def read(self, content: Mapping[str, Any], scale_name: str | None, prefer: str) -> Study:
         with self.about("protocol"):
@@ -270,6 +274,10 @@ class _Reader:
         if self.protocols:
             with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
                 parts = {name: list(pool.map(self.check, cells)) for name, cells in parts.items()}
+        grid = self.expand(whole, 1)
+        for typed, proper in self.spellings.items():
+            grid = {name: [_respell(cell, typed, proper) for cell in cells]
+                    for name, cells in grid.items()}
         return Study(self.program, self.folder, [*itertools.chain(*parts.values())], runs, timeout,
-                     str(top.get("title", "")), scale_name, parts, self.expand(whole, 1),
+                     str(top.get("title", "")), scale_name, parts, grid,
                      {key: top[key] for key in _OF_ANALYSIS if key in top})

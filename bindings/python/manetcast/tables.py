@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from .database import DETAILS, Database, Row
 from .errors import match_name
 from .files import PathLike, write_whole
+from .programs import as_text
 
 if TYPE_CHECKING:
     import pandas
@@ -53,11 +54,18 @@ class Run:
 
 
 def read_runs(db: PathLike) -> list[Run]:
+    """A run that cells with different parameters share is there for each."""
     with Database(db) as database, database.transaction():
         jobs = database.rows("sweep_runs")
-        by_run = {job["run_id"]: job for job in jobs}
-        return [*(Run(by_run.get(run["id"], {}), run) for run in database.rows("runs")),
-                *(Run(job, {}) for job in jobs if job["status"] != "ok")]
+        by_run: dict[int, list[Row]] = {}
+        for job in jobs:
+            by_run.setdefault(job["run_id"], []).append(job)
+        runs = (Run(job, run) for run in database.rows("runs")
+                for job in by_run.get(run["id"], [{}]))
+        distinct = {(run.stored["id"], frozenset((name, as_text(value))
+                                                 for name, value in run.parameters.items())): run
+                    for run in runs}
+        return [*distinct.values(), *(Run(job, {}) for job in jobs if job["status"] != "ok")]
 
 
 def read_runs_by_key(db: PathLike) -> dict[str, Run]:

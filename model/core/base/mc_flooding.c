@@ -54,11 +54,7 @@ mc_flood_originate(mc_node* node,
                    mc_datagram* datagram,
                    unsigned how)
 {
-    if (!mc_writer_finish(writer))
-    {
-        return;
-    }
-    if (!(how & MC_FLOOD_LOCAL))
+    if (mc_writer_finish(writer) && !(how & MC_FLOOD_LOCAL))
     {
         mc_report(node, MC_EVENT_FLOOD, node->link.address, destination, MC_NO_ADDR);
     }
@@ -132,7 +128,13 @@ mc_flood_cancel(mc_node* node, mc_addr origin, uint32_t id)
 }
 
 mc_time
-mc_flood_backoff(const mc_flooding* flooding, mc_time age, mc_time longest)
+mc_flood_backoff_within(const mc_flooding* flooding, mc_time age, mc_time longest)
 {
     return mc_later(flooding->request_timeout, mc_earlier(age, longest));
+}
+
+mc_time
+mc_flood_backoff(const mc_flooding* flooding, mc_time age)
+{
+    return mc_flood_backoff_within(flooding, age, flooding->max_request_timeout);
 }

@@ -62,8 +62,12 @@ void mc_flood_cancel(mc_node* node, mc_addr origin, uint32_t id);
 
 /**
  * The wait after a request, when the search was `age` old as it went out. Waiting as long again
- * gives gaps of 1, 1, 2, 4... times RequestTimeout, up to `longest`, but never a shorter one.
+ * gives gaps of 1, 1, 2, 4... times RequestTimeout, up to MaxRequestTimeout, but never a shorter
+ * one.
  */
-mc_time mc_flood_backoff(const mc_flooding* flooding, mc_time age, mc_time longest);
+mc_time mc_flood_backoff(const mc_flooding* flooding, mc_time age);
+
+/** The same, up to `longest`. */
+mc_time mc_flood_backoff_within(const mc_flooding* flooding, mc_time age, mc_time longest);
 
 #endif /* MC_FLOODING_H */

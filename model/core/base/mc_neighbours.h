@@ -67,7 +67,8 @@ void* mc_neighbours_heard(mc_node* node, mc_neighbours* neighbours, const mc_fra
 /** Whether to send a beacon now. Call it from the protocol's `expire`. */
 bool mc_neighbours_beacon_due(mc_node* node, mc_neighbours* neighbours);
 
-/** For a beacon that says nothing: puts it off, and returns true, if another broadcast did its job.
+/**
+ * For a beacon that says nothing: puts it off, and returns true, if another broadcast did its job.
  */
 bool mc_neighbours_defer_beacon(mc_node* node, mc_neighbours* neighbours);
 

@@ -46,7 +46,7 @@ const mc_param mc_node_params[] = {
     {0},
 };
 
-static const mc_table_kind group_kind = {.entry_size = sizeof(mc_entry), .limit = 256};
+static const mc_table_kind group_kind = {.entry_size = sizeof(mc_entry), .limit = MC_MAX_GROUPS};
 
 const mc_message_type*
 mc_message_type_of(const mc_protocol* protocol, uint8_t type)

@@ -30,7 +30,8 @@ mc_pace_note(const mc_node* node, mc_pace* pace, mc_time next_in)
     pace->begun = true;
     pace->last_offer = node->now;
 
-    /* The longest recent gap is exact for a steady stream, and rarely cries wolf for a bursty one.
+    /*
+     * The longest recent gap is exact for a steady stream, and rarely cries wolf for a bursty one.
      */
     pace->period = 0;
     for (size_t i = 0; i < MC_PACE_HISTORY; i++)

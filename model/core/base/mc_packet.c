@@ -72,3 +72,14 @@ mc_packet_accept(mc_node* node, const mc_packet* packet)
     }
     return is_new;
 }
+
+mc_datagram_name
+mc_datagram_name_of(const mc_frame* frame)
+{
+    mc_reader fields =
+        mc_reader_over(frame->message + MC_HEADER_SIZE, frame->length - MC_HEADER_SIZE);
+    mc_datagram_name name = {.origin = mc_read_u32(&fields)};
+    name.destination = mc_read_u32(&fields);
+    name.sequence = mc_read_u32(&fields);
+    return name;
+}

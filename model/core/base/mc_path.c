@@ -25,6 +25,13 @@ mc_path_append(mc_path* path, mc_addr node)
 }
 
 bool
+mc_path_append_self(mc_node* node, mc_path* path)
+{
+    node->counters[MC_COUNTER_TOO_LONG] += path->count == MC_MAX_PATH;
+    return mc_path_append(path, node->link.address);
+}
+
+bool
 mc_path_holds(const mc_path* path, mc_addr node)
 {
     return index_of(path, node) < path->count;
@@ -50,6 +57,17 @@ mc_path_last(const mc_path* path)
     return path->nodes[path->count - 1];
 }
 
+mc_path
+mc_path_reversed(const mc_path* path)
+{
+    mc_path reversed = {.count = path->count};
+    for (size_t i = 0; i < path->count; i++)
+    {
+        reversed.nodes[i] = path->nodes[path->count - 1 - i];
+    }
+    return reversed;
+}
+
 void
 mc_path_write(mc_writer* writer, const mc_path* path)
 {
@@ -73,4 +91,17 @@ mc_path_read(mc_reader* reader, mc_path* path, size_t least)
             reader->failed = true;
         }
     }
+}
+
+bool
+mc_addr_listed(const mc_addr* addresses, size_t count, mc_addr address)
+{
+    for (size_t i = 0; i < count; i++)
+    {
+        if (addresses[i] == address)
+        {
+            return true;
+        }
+    }
+    return false;
 }

@@ -52,41 +52,6 @@ mc_grow(mc_node* node, void* items, size_t count, size_t* capacity, size_t item_
     return moved;
 }
 
-void
-mc_wake_at(mc_node* node, mc_time when)
-{
-    node->wake_at = mc_earlier(node->wake_at, when);
-}
-
-void
-mc_timer_set(mc_node* node, mc_timer* timer, mc_time deadline)
-{
-    *timer = (mc_timer){.deadline = deadline, .running = true};
-    mc_wake_at(node, deadline);
-}
-
-void
-mc_timer_stop(mc_timer* timer)
-{
-    timer->running = false;
-}
-
-bool
-mc_timer_due(mc_node* node, mc_timer* timer)
-{
-    if (!timer->running)
-    {
-        return false;
-    }
-    if (timer->deadline > node->now)
-    {
-        mc_wake_at(node, timer->deadline);
-        return false;
-    }
-    timer->running = false;
-    return true;
-}
-
 mc_time
 mc_random_time(mc_node* node, mc_time limit)
 {
@@ -114,6 +79,12 @@ mc_own_motion(const mc_node* node)
     return node->host.motion(node->host.context);
 }
 
+double
+mc_own_battery(const mc_node* node)
+{
+    return node->host.battery(node->host.context);
+}
+
 bool
 mc_is_member(const mc_node* node, mc_addr group)
 {
@@ -131,6 +102,12 @@ mc_report(mc_node* node, mc_event_kind kind, mc_addr source, mc_addr destination
 {
     const mc_event event = {kind, source, destination, peer};
     node->host.report(node->host.context, &event);
+}
+
+void
+mc_report_discovery(mc_node* node, mc_addr source, mc_addr destination)
+{
+    mc_report(node, MC_EVENT_DISCOVERY, source, destination, MC_NO_ADDR);
 }
 
 void

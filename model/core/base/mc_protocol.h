@@ -99,6 +99,7 @@ struct mc_protocol
 enum
 {
     MC_COUNTER_MALFORMED,
+    MC_COUNTER_TOO_LONG,
     MC_COUNTER_FIRST_DROP,
     MC_COUNTER_FIRST_OWN = MC_COUNTER_FIRST_DROP + MC_DROP_REASON_COUNT,
     MC_MAX_COUNTERS = 32
@@ -139,7 +140,8 @@ struct mc_node
 /** The parameters of the node itself, which every protocol has. */
 extern const mc_param mc_node_params[];
 
-/** The type's row in the protocol's table, or one that all protocols share; NULL if there is none.
+/**
+ * The type's row in the protocol's table, or one that all protocols share; NULL if there is none.
  */
 const mc_message_type* mc_message_type_of(const mc_protocol* protocol, uint8_t type);
 
@@ -155,7 +157,8 @@ void* mc_copy(mc_node* node, const void* bytes, size_t size);
 /** NULL is allowed. */
 void mc_free(mc_node* node, void* memory);
 
-/** Returns the array, moved if need be, with room for one more item; or NULL, leaving it as it was.
+/**
+ * Returns the array, moved if need be, with room for one more item; or NULL, leaving it as it was.
  */
 void* mc_grow(mc_node* node, void* items, size_t count, size_t* capacity, size_t item_size);
 
@@ -182,6 +185,10 @@ uint32_t mc_next_serial(mc_node* node);
 double mc_range(const mc_node* node);
 
 mc_motion mc_own_motion(const mc_node* node);
+
+/** From 0 to 1. */
+double mc_own_battery(const mc_node* node);
+
 bool mc_is_member(const mc_node* node, mc_addr group);
 
 /** Adds one to a counter of the protocol's own. */
@@ -192,6 +199,10 @@ void mc_report(mc_node* node,
                mc_addr source,
                mc_addr destination,
                mc_addr peer);
+
+/** Reports that this node begins a search of its own. */
+void mc_report_discovery(mc_node* node, mc_addr source, mc_addr destination);
+
 void mc_drop(mc_node* node, mc_datagram* datagram, mc_drop_reason reason);
 
 #endif /* MC_PROTOCOL_H */

@@ -24,9 +24,7 @@ send_request(mc_sessions* sessions, mc_session* session)
     mc_time wait = sessions->rules->request(node, session);
     if (wait == 0)
     {
-        wait = mc_flood_backoff(&sessions->flooding,
-                                node->now - session->state_since,
-                                sessions->flooding.max_request_timeout);
+        wait = mc_flood_backoff(&sessions->flooding, node->now - session->state_since);
     }
     session->tries++;
     session->requested_at = node->now;
@@ -37,11 +35,7 @@ static void
 discover(mc_sessions* sessions, mc_session* session)
 {
     mc_node* node = &sessions->node;
-    mc_report(node,
-              MC_EVENT_DISCOVERY,
-              node->link.address,
-              mc_session_destination(session),
-              MC_NO_ADDR);
+    mc_report_discovery(node, node->link.address, mc_session_destination(session));
     mc_session_enter(sessions, session, MC_SESSION_SEARCHING);
     send_request(sessions, session);
 }

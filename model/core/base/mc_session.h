@@ -99,7 +99,8 @@ typedef struct mc_switchover
     mc_time tried_at;
 } mc_switchover;
 
-/** Notes a packet on the path. Returns true, once, when an error has had time to come and has not.
+/**
+ * Notes a packet on the path. Returns true, once, when an error has had time to come and has not.
  */
 bool mc_switchover_holds(const mc_sessions* sessions, mc_switchover* switchover);
 

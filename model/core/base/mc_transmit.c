@@ -68,6 +68,7 @@ static bool
 finish_or_drop(mc_node* node, mc_writer* writer, mc_datagram* datagram)
 {
     const bool fits = mc_writer_finish(writer);
+    node->counters[MC_COUNTER_TOO_LONG] += !fits;
     if (!fits && datagram)
     {
         mc_drop(node, datagram, MC_DROP_NO_ROUTE);
@@ -160,7 +161,8 @@ mc_acknowledge(mc_node* node, mc_addr neighbour, uint32_t number)
     return first;
 }
 
-/* Frames sent after an acknowledged one may still be queued behind it, so their wait starts again.
+/*
+ * Frames sent after an acknowledged one may still be queued behind it, so their wait starts again.
  */
 static void
 postpone_later_frames(mc_node* node, uint32_t number)

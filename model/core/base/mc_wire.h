@@ -53,7 +53,8 @@ void mc_write_u16(mc_writer* writer, uint16_t value);
 void mc_write_u32(mc_writer* writer, uint32_t value);
 void mc_write_bytes(mc_writer* writer, const uint8_t* bytes, size_t count);
 
-/** Writes a one-byte count of 0, and returns its offset so that it can be raised as items follow.
+/**
+ * Writes a one-byte count of 0, and returns its offset so that it can be raised as items follow.
  */
 size_t mc_write_count(mc_writer* writer);
 

@@ -111,7 +111,8 @@ mc_aomdv_route* mc_aomdv_find(const mc_aomdv* aomdv, mc_addr destination);
 /** The same, but only if a path is left. */
 mc_aomdv_route* mc_aomdv_find_live(const mc_aomdv* aomdv, mc_addr destination);
 
-/** The update rule, for an advertisement from a neighbour. Packets that wait for the route leave.
+/**
+ * The update rule, for an advertisement from a neighbour. Packets that wait for the route leave.
  */
 mc_aomdv_verdict mc_aomdv_update(mc_aomdv* aomdv, mc_addr sender, const mc_aomdv_advert* advert);
 

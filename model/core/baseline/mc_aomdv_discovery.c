@@ -2,6 +2,7 @@
 
 /* AOMDV's requests, which lay several paths back to the source, and the replies that take them. */
 
+#include "base/mc_path.h"
 #include "base/mc_transmit.h"
 #include "baseline/mc_aomdv.h"
 
@@ -134,16 +135,6 @@ mc_aomdv_request(mc_node* node, mc_session* session)
     return is_ring ? 2 * aomdv->node_traversal_time * own.ttl : 0;
 }
 
-static bool
-holds(const mc_addr* addresses, size_t count, mc_addr address)
-{
-    while (count > 0 && addresses[count - 1] != address)
-    {
-        count--;
-    }
-    return count > 0;
-}
-
 /*
  * Sends a reply that joins a path to the source and one to the destination, neither of which a
  * reply has used before. A next hop of MC_NO_ADDR leaves the choice of that path open.
@@ -167,8 +158,8 @@ join_paths(mc_aomdv* aomdv, reply r, mc_addr back, mc_addr onward)
         if ((back != MC_NO_ADDR && reverse->next_hop != back) ||
             (onward != MC_NO_ADDR && forward->next_hop != onward) ||
             reverse->next_hop == forward->next_hop || forward->next_hop == r.source ||
-            holds(s->reverse, s->replies, reverse->next_hop) ||
-            holds(s->forward, s->replies, forward->next_hop))
+            mc_addr_listed(s->reverse, s->replies, reverse->next_hop) ||
+            mc_addr_listed(s->forward, s->replies, forward->next_hop))
         {
             continue;
         }

@@ -96,7 +96,7 @@ send_join(bemrp* self, bemrp_tree* tree)
         mc_graft_new_request(&self->graft, &tree->base, MC_GRAFT_JOIN, hop_limit);
     if (tree->tries == 0)
     {
-        mc_report(node, MC_EVENT_DISCOVERY, request.source, request.group, MC_NO_ADDR);
+        mc_report_discovery(node, request.source, request.group);
     }
     const bool retry_follows = tree->tries++ == 0 && (is_local || self->join_retries > 0);
     mc_graft_flood(&self->graft,
@@ -228,11 +228,7 @@ downstream_broke(mc_graft* graft, mc_graft_tree* base, mc_addr neighbour)
     bemrp* self = (bemrp*)graft;
     if (self->recovery == RECOVERY_BROADCAST_MULTICAST && mc_graft_is_attached(base))
     {
-        mc_report(&graft->node,
-                  MC_EVENT_DISCOVERY,
-                  mc_key_high(&base->entry),
-                  mc_graft_group(base),
-                  MC_NO_ADDR);
+        mc_report_discovery(&graft->node, mc_key_high(&base->entry), mc_graft_group(base));
         seek_downstream(self, base, neighbour, true);
     }
 }
@@ -301,15 +297,10 @@ static void
 announce(bemrp* self, bemrp_tree* tree)
 {
     mc_node* node = &self->graft.node;
-    mc_graft_message announcement = mc_graft_about(&tree->base, BEMRP_ANNOUNCE);
-    announcement.origin = node->link.address;
-    announcement.id = mc_next_serial(node);
-    send_announcement(self, announcement);
+    send_announcement(self, mc_graft_own_message(&self->graft, &tree->base, BEMRP_ANNOUNCE));
     tree->announced_at = node->now;
     tree->base.awaits_members = mc_graft_count_downstream(&self->graft, &tree->base) == 0;
-    const mc_time wait = mc_flood_backoff(&self->flooding,
-                                          node->now - tree->unanswered_since,
-                                          self->flooding.max_request_timeout);
+    const mc_time wait = mc_flood_backoff(&self->flooding, node->now - tree->unanswered_since);
     mc_timer_set(node, &tree->announcement, node->now + self->graft.gather_time + wait);
 }
 

@@ -7,8 +7,6 @@
 #include "flow/mc_flow_request.h"
 #include "graph/mc_location.h"
 
-#include <math.h>
-
 enum
 {
     FORP_HANDOFF = MC_FLOW_FIRST_OWN_TYPE,
@@ -97,17 +95,6 @@ longest_ms(const forp* self)
     return (uint32_t)(self->max_lifetime / MC_MILLISECOND);
 }
 
-/* With the link that has brought it. */
-static uint32_t
-lifetime_here(const mc_node* node, const forecast* heard)
-{
-    const mc_motion own = mc_own_motion(node);
-    const mc_motion sender = mc_course_motion(&heard->sender);
-    return (uint32_t)mc_round_within(1000 * mc_link_lifetime(&own, &sender, mc_range(node)),
-                                     0,
-                                     heard->lifetime_ms);
-}
-
 static void
 flood(forp* self, uint8_t type, mc_addr target, unsigned how)
 {
@@ -126,7 +113,8 @@ request(mc_node* node, mc_session* session)
     return 0;
 }
 
-/* A better copy takes the place of one that has not left yet. Only a longer life is worth a repeat.
+/*
+ * A better copy takes the place of one that has not left yet. Only a longer life is worth a repeat.
  */
 static void
 pass_on(forp* self, search* s, bool is_first, bool lasts_longer)
@@ -163,7 +151,7 @@ request_received(mc_node* node, const mc_frame* frame, mc_reader* body)
     {
         return false;
     }
-    if (!mc_path_append(&copy.path, node->link.address))
+    if (!mc_path_append_self(node, &copy.path))
     {
         return true;
     }
@@ -171,7 +159,7 @@ request_received(mc_node* node, const mc_frame* frame, mc_reader* body)
     const bool is_first = mc_flood_first_copy(node, copy.path.nodes[0], copy.id);
     search* s = is_first ? mc_table_obtain(node, &self->searches, &search_kind, key, SEARCH_LIFE)
                          : mc_table_find(node, &self->searches, key);
-    const uint32_t lifetime_ms = lifetime_here(node, &heard);
+    const uint32_t lifetime_ms = mc_link_lifetime_ms(node, &heard.sender, heard.lifetime_ms);
     const bool lasts_longer = s && lifetime_ms > s->lifetime_ms;
     if (!s ||
         !(is_first || lasts_longer ||
@@ -197,11 +185,9 @@ request_received(mc_node* node, const mc_frame* frame, mc_reader* body)
 static void
 hand_off(forp* self, const mc_flow_request* handoff)
 {
-    mc_flow_reply setup = {.type = FORP_HANDOFF_SETUP, .route = handoff->id};
-    for (size_t i = handoff->path.count; i > 0; i--)
-    {
-        mc_path_append(&setup.path, handoff->path.nodes[i - 1]);
-    }
+    mc_flow_reply setup = {.type = FORP_HANDOFF_SETUP,
+                           .route = handoff->id,
+                           .path = mc_path_reversed(&handoff->path)};
     mc_flow* flow = mc_session_find(&self->flows.sessions, mc_path_last(&setup.path));
     if (flow && mc_flow_is_new_set(flow, setup.route))
     {
@@ -275,7 +261,7 @@ restamp(mc_flows* flows, mc_reader tail, mc_writer* writer)
         write_stamp(&flows->sessions.node,
                     writer,
                     sent_at,
-                    lifetime_here(&flows->sessions.node, &heard));
+                    mc_link_lifetime_ms(&flows->sessions.node, &heard.sender, heard.lifetime_ms));
     }
     else
     {
@@ -313,8 +299,24 @@ arrived(mc_flows* flows, const mc_flow_data* data)
     mc_pace_note(node, &w->pace, MC_GAP_UNKNOWN);
     const mc_time delay = mc_later(node->now - mc_time_from_wire(sent_at, node->now), 0);
     const mc_time critical =
-        node->now + lifetime_here(node, &heard) * MC_MILLISECOND - delay - self->handoff_lead;
+        node->now + mc_link_lifetime_ms(node, &heard.sender, heard.lifetime_ms) * MC_MILLISECOND -
+        delay - self->handoff_lead;
     mc_timer_set(node, &w->critical, mc_later(mc_later(critical, node->now), w->next_handoff_at));
+}
+
+static void
+begin_handoff(forp* self, watch* w)
+{
+    mc_node* node = &self->flows.sessions.node;
+
+    /* A handoff that is due as soon as it is allowed shows that the last did not help. */
+    const bool was_in_vain = w->gap > 0 && node->now - w->next_handoff_at < self->handoff_gap;
+    w->gap =
+        was_in_vain ? mc_earlier(2 * w->gap, LONGEST_GAP * self->handoff_gap) : self->handoff_gap;
+    w->next_handoff_at = node->now + w->gap;
+    mc_count(node, HANDOFFS_TRIED);
+    mc_report_discovery(node, mc_key_low(&w->entry), node->link.address);
+    flood(self, FORP_HANDOFF, mc_key_low(&w->entry), MC_FLOOD_FIRST_TRY);
 }
 
 static void
@@ -343,19 +345,7 @@ expire(mc_node* node)
     {
         if (mc_timer_due(node, &w->critical) && mc_pace_expects_more(node, &w->pace))
         {
-            /* A handoff that is due as soon as it is allowed shows that the last did not help. */
-            const bool was_in_vain =
-                w->gap > 0 && node->now - w->next_handoff_at < self->handoff_gap;
-            w->gap = was_in_vain ? mc_earlier(2 * w->gap, LONGEST_GAP * self->handoff_gap)
-                                 : self->handoff_gap;
-            w->next_handoff_at = node->now + w->gap;
-            mc_count(node, HANDOFFS_TRIED);
-            mc_report(node,
-                      MC_EVENT_DISCOVERY,
-                      mc_key_low(&w->entry),
-                      node->link.address,
-                      MC_NO_ADDR);
-            flood(self, FORP_HANDOFF, mc_key_low(&w->entry), MC_FLOOD_FIRST_TRY);
+            begin_handoff(self, w);
         }
     }
 }

@@ -180,7 +180,7 @@ request_received(mc_node* node, const mc_frame* frame, mc_reader* body)
         return false;
     }
     if (!mc_flood_first_copy(node, heard.path.nodes[0], heard.id) ||
-        !mc_path_append(&heard.path, node->link.address))
+        !mc_path_append_self(node, &heard.path))
     {
         return true;
     }

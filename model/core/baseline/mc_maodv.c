@@ -59,11 +59,9 @@ send_request(mc_maodv* maodv, mc_maodv_tree* tree, unsigned how)
 void
 mc_maodv_search(mc_maodv* maodv, mc_maodv_tree* tree, bool joining, unsigned distance)
 {
-    mc_report(&maodv->graft.node,
-              MC_EVENT_DISCOVERY,
-              mc_key_high(&tree->base.entry),
-              mc_graft_group(&tree->base),
-              MC_NO_ADDR);
+    mc_report_discovery(&maodv->graft.node,
+                        mc_key_high(&tree->base.entry),
+                        mc_graft_group(&tree->base));
     tree->joining = joining;
     tree->floods = 0;
     tree->ttl = distance > 0 ? distance + maodv->ttl_increment : maodv->ttl_start;
@@ -236,7 +234,7 @@ neighbour_fell_silent(mc_node* node, mc_addr neighbour)
     {
         if (mc_graft_is_link(graft, tree, neighbour))
         {
-            mc_graft_drop_link(graft, tree, neighbour, MC_GRAFT_DATA);
+            mc_graft_drop_link(graft, tree, neighbour, MC_GRAFT_LOST);
         }
     }
 }

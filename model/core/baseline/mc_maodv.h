@@ -27,6 +27,12 @@ enum
 };
 
 /** The epoch of a node's standing is the group sequence number. */
+enum
+{
+    MC_MAODV_MISSED_HELLOS = 3,
+    MC_MAODV_LEADER_FIELDS = MC_GRAFT_HAS_SEARCH | MC_GRAFT_HAS_STANDING | MC_GRAFT_HAS_SUBJECT
+};
+
 typedef struct mc_maodv_tree
 {
     mc_graft_tree base;
@@ -78,6 +84,15 @@ void mc_maodv_expect_hello(mc_graft* graft, mc_graft_tree* tree);
 void mc_maodv_on_hello_timer(mc_maodv* maodv, mc_maodv_tree* tree);
 bool mc_maodv_grph_received(mc_node* node, const mc_frame* frame, mc_reader* body);
 bool mc_maodv_mact_g_received(mc_node* node, const mc_frame* frame, mc_reader* body);
+
+/* mc_maodv_merge.c */
+
+/** Remembers the way to the leader that sent a group hello. */
+void mc_maodv_note_leader(mc_maodv* maodv, mc_addr sender, const mc_graft_message* hello);
+
+/** For a leader that has heard of another. Only the one with the lower address asks. */
+void mc_maodv_ask_to_merge(mc_maodv* maodv, mc_maodv_tree* tree, mc_addr neighbour, mc_addr other);
+
 bool mc_maodv_merge_received(mc_node* node, const mc_frame* frame, mc_reader* body);
 
 #endif /* MC_MAODV_H */

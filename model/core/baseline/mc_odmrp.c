@@ -102,7 +102,7 @@ send_query(mc_odmrp* odmrp, const mc_packet* packet, bool has_mesh)
     {
         mc_timer_set(node, &session->setup, node->now + odmrp->setup_time);
     }
-    mc_report(node, MC_EVENT_DISCOVERY, packet->origin, packet->destination, MC_NO_ADDR);
+    mc_report_discovery(node, packet->origin, packet->destination);
     mc_writer writer;
     write_query(odmrp, &writer, packet, MC_ODMRP_LASTING);
     mc_flood_originate(node,
@@ -183,15 +183,6 @@ consider_copy(mc_odmrp* odmrp, mc_addr sender, const mc_packet* packet, uint32_t
     }
 }
 
-static uint32_t
-expiry_after_link(const mc_node* node, const mc_course* sender, uint32_t expiry)
-{
-    const mc_motion here = mc_own_motion(node);
-    const mc_motion there = mc_course_motion(sender);
-    return (
-        uint32_t)mc_round_within(1000 * mc_link_lifetime(&here, &there, mc_range(node)), 0, expiry);
-}
-
 static bool
 query_received(mc_node* node, const mc_frame* frame, mc_reader* body)
 {
@@ -205,7 +196,7 @@ query_received(mc_node* node, const mc_frame* frame, mc_reader* body)
         return false;
     }
     const uint32_t expiry = predicted && odmrp->prediction
-                                ? expiry_after_link(node, &sender, so_far)
+                                ? mc_link_lifetime_ms(node, &sender, so_far)
                                 : MC_ODMRP_LASTING;
     if (!mc_packet_accept(node, &packet))
     {
@@ -265,8 +256,7 @@ expire(mc_node* node)
     mc_odmrp_expire_replies(odmrp);
 }
 
-/* A row for each way back to a source, and one to everyone for each mark.
- */
+/* A row for each way back to a source, and one to everyone for each mark. */
 static void
 routes(mc_node* node, mc_route_visitor visit, void* context)
 {

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* The state that ODMRP's two halves share: queries and data, and the replies that build the mesh.
+/*
+ * The state that ODMRP's two halves share: queries and data, and the replies that build the mesh.
  */
 
 #ifndef MC_ODMRP_H

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* ODMRP's join replies: the forwarding group that they build, their acknowledgement, and detours.
+/*
+ * ODMRP's join replies: the forwarding group that they build, their acknowledgement, and detours.
  */
 
 #include "base/mc_transmit.h"

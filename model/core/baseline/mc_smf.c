@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* Simplified Multicast Forwarding: flooding, in which only self-elected E-CDS relays rebroadcast.
+/*
+ * Simplified Multicast Forwarding: flooding, in which only self-elected E-CDS relays rebroadcast.
  */
 
 #include "base/mc_neighbours.h"

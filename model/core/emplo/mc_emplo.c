@@ -14,7 +14,8 @@ release_tree(mc_node* node, void* entry)
 
 static const mc_table_kind tree_kind = {sizeof(mc_emplo_tree), 512, release_tree};
 
-/* No node of a newer tree, and none nearer to the root of the same, can be below the one that asks.
+/*
+ * No node of a newer tree, and none nearer to the root of the same, can be below the one that asks.
  */
 static bool
 may_feed(const mc_graft* graft, const mc_graft_tree* tree, const mc_graft_message* request)
@@ -132,8 +133,7 @@ on_tick(mc_emplo* emplo)
     {
         reads_battery |= tree->base.is_root;
     }
-    graft->reluctant = reads_battery ? node->host.battery(node->host.context) < emplo->low_battery
-                                     : graft->reluctant;
+    graft->reluctant = reads_battery ? mc_own_battery(node) < emplo->low_battery : graft->reluctant;
     mc_emplo_greet_if_moved(emplo);
     mc_emplo_update_servers(emplo);
     const mc_entry* group = NULL;

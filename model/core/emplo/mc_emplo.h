@@ -71,7 +71,8 @@ typedef struct mc_emplo_location
     mc_timer ack;
 } mc_emplo_location;
 
-/** The newest tree of a group that a node has heard of. Hellos spread it, so that trees can merge.
+/**
+ * The newest tree of a group that a node has heard of. Hellos spread it, so that trees can merge.
  */
 typedef struct mc_emplo_view
 {
@@ -177,7 +178,7 @@ typedef struct mc_emplo
 
     mc_table locations;
     mc_table views;
-    mc_table requests; /**< the key is a group */
+    mc_table requests; /**< the key is a group and a node */
     mc_table scorecard;
     mc_table served; /**< the nodes whose location server this one is */
 } mc_emplo;
@@ -195,7 +196,7 @@ mc_emplo_is_newer(mc_standing a, mc_standing b)
     return a.epoch != b.epoch ? mc_serial_after(a.epoch, b.epoch) : a.leader > b.leader;
 }
 
-/* mc_emplo_zone.c: the location table, and the hellos that fill it. */
+/* mc_emplo_zone.c: the location table. */
 
 mc_course mc_emplo_here(const mc_emplo* emplo);
 mc_emplo_location* mc_emplo_locate(const mc_emplo* emplo, mc_addr node);
@@ -214,6 +215,9 @@ mc_addr mc_emplo_next_hop(const mc_emplo* emplo,
                           mc_addr except);
 
 void mc_emplo_neighbour_lost(mc_emplo* emplo, mc_addr neighbour);
+
+/* mc_emplo_hello.c */
+
 void mc_emplo_greet_if_moved(mc_emplo* emplo);
 void mc_emplo_expire_zone(mc_emplo* emplo);
 bool mc_emplo_hello_received(mc_node* node, const mc_frame* frame, mc_reader* body);

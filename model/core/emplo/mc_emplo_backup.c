@@ -14,17 +14,13 @@ enum
 static void
 send_message(mc_emplo* emplo, mc_addr to, const mc_graft_message* message)
 {
-    mc_writer writer;
-    mc_graft_write(&emplo->graft.node, &writer, BACKUP_FIELDS, message);
-    mc_send(&emplo->graft.node, to, &writer, NULL);
+    mc_graft_send_fields(&emplo->graft, to, BACKUP_FIELDS, message);
 }
 
 static mc_graft_message
 own_message(mc_emplo* emplo, const mc_emplo_tree* tree, uint8_t type)
 {
-    mc_graft_message message = mc_graft_about(&tree->base, type);
-    message.origin = emplo->graft.node.link.address;
-    message.id = mc_next_serial(&emplo->graft.node);
+    mc_graft_message message = mc_graft_own_message(&emplo->graft, &tree->base, type);
     message.subject = tree->base.is_root ? tree->backup : MC_NO_ADDR;
     return message;
 }

@@ -83,7 +83,8 @@ mc_emplo_send_directed(mc_emplo* emplo, mc_emplo_request request, mc_addr except
         return mc_emplo_route_request(emplo, &request, except);
     }
 
-    /* The border nodes in that direction; or, in a sparse zone, the farthest nodes that there are.
+    /*
+     * The border nodes in that direction; or, in a sparse zone, the farthest nodes that there are.
      */
     selection s = {mc_emplo_here(emplo),
                    &request.target.course,

@@ -65,9 +65,7 @@ mc_emplo_consider_handover(mc_emplo* emplo, mc_emplo_tree* tree)
         emplo->tree_update_interval * (++tree->alarms_raised < PROMPT_ALARMS ? 1 : LATER_ALARM_GAP);
     mc_graft_message alarm = mc_graft_about(&tree->base, MC_EMPLO_ALARM);
     alarm.subject = tree->base.is_root ? tree->backup : nearest_free_neighbour(emplo, tree);
-    mc_writer writer;
-    mc_graft_write(node, &writer, ALARM_FIELDS, &alarm);
-    mc_send(node, MC_BROADCAST, &writer, NULL);
+    mc_graft_send_fields(&emplo->graft, MC_BROADCAST, ALARM_FIELDS, &alarm);
 }
 
 void

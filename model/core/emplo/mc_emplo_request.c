@@ -10,8 +10,7 @@ enum
     REQUEST_FIELDS = MC_GRAFT_HAS_SEARCH | MC_GRAFT_HAS_LIMIT
 };
 
-/** A row of the request table: a node that asked to join a group, and so is a member by now.
- */
+/** A row of the request table: a node that asked to join a group, and so is a member by now. */
 typedef struct past_request
 {
     mc_entry entry; /**< the key is the group and the node */
@@ -90,7 +89,8 @@ mc_emplo_route_request(mc_emplo* emplo, const mc_emplo_request* request, mc_addr
     return true;
 }
 
-/* A branch that is being mended may hold any other member, so only the leader is sure to help it.
+/*
+ * A branch that is being mended may hold any other member, so only the leader is sure to help it.
  */
 mc_emplo_sighting
 mc_emplo_find_hint(const mc_emplo* emplo, const mc_graft_message* request)

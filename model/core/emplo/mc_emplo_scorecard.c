@@ -2,6 +2,7 @@
 
 /* The scorecard: how good each node of the zone is at finding tree members. */
 
+#include "base/mc_path.h"
 #include "emplo/mc_emplo.h"
 
 #include <math.h>
@@ -82,12 +83,8 @@ mc_emplo_best_server(const mc_emplo* emplo, const mc_addr* except, size_t count)
     MC_TABLE_EACH (&emplo->graft.node, &emplo->scorecard, c)
     {
         const mc_addr node = mc_key_low(&c->entry);
-        bool is_candidate = mc_emplo_locate(emplo, node) && mc_emplo_score(emplo, node) > highest;
-        for (size_t i = 0; i < count; i++)
-        {
-            is_candidate &= except[i] != node;
-        }
-        if (is_candidate)
+        if (mc_emplo_locate(emplo, node) && mc_emplo_score(emplo, node) > highest &&
+            !mc_addr_listed(except, count, node))
         {
             best = node;
             highest = mc_emplo_score(emplo, node);

@@ -55,11 +55,7 @@ ask_zone(mc_emplo* emplo, mc_emplo_tree* tree)
     const unsigned halves = 2 + (tries < 4 ? tries : 4);
     if (tries == 0)
     {
-        mc_report(&emplo->graft.node,
-                  MC_EVENT_DISCOVERY,
-                  MC_NO_ADDR,
-                  mc_graft_group(&tree->base),
-                  MC_NO_ADDR);
+        mc_report_discovery(&emplo->graft.node, MC_NO_ADDR, mc_graft_group(&tree->base));
     }
     broadcast(emplo,
               tree,
@@ -174,10 +170,7 @@ give_up(mc_emplo* emplo, mc_emplo_tree* tree)
     else if (mc_send_buffer_holds(&graft->buffer, mc_graft_group(&tree->base)))
     {
         const mc_time age = graft->node.now - tree->search.began_at;
-        enter(emplo,
-              tree,
-              MC_EMPLO_FOR_RETRY,
-              mc_flood_backoff(&emplo->flooding, age, emplo->flooding.max_request_timeout));
+        enter(emplo, tree, MC_EMPLO_FOR_RETRY, mc_flood_backoff(&emplo->flooding, age));
     }
 }
 

@@ -92,7 +92,8 @@ mc_emplo_send_tree_update(mc_emplo* emplo, mc_emplo_tree* tree)
     }
 }
 
-/* The highest step that `from` could reach directly; the one just above it if there is no higher.
+/*
+ * The highest step that `from` could reach directly; the one just above it if there is no higher.
  */
 static size_t
 highest_in_reach(const mc_emplo* emplo, const path_message* path, size_t from)

@@ -86,13 +86,14 @@ typedef struct mc_flow_error
 
 typedef struct mc_flows mc_flows;
 
-/** Any function may be NULL. */
+/** Any function but those of `session` may be NULL. */
 typedef struct mc_flow_rules
 {
     mc_session_rules session; /**< with mc_flow_has_route() and mc_flow_dispatch() */
     bool errors_name_packet;
 
-    /* The tails: writing the data's at the source and at a relay, and checking one of either kind.
+    /*
+     * The tails: writing the data's at the source and at a relay, and checking one of either kind.
      */
     void (*stamp)(mc_flows* flows, mc_flow* flow, const mc_packet* packet, mc_writer* writer);
     void (*restamp)(mc_flows* flows, mc_reader tail, mc_writer* writer);

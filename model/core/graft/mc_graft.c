@@ -40,12 +40,35 @@ mc_graft_about(const mc_graft_tree* tree, uint8_t type)
                               .standing = tree->standing};
 }
 
+mc_graft_message
+mc_graft_own_message(mc_graft* graft, const mc_graft_tree* tree, uint8_t type)
+{
+    mc_graft_message message = mc_graft_about(tree, type);
+    message.origin = graft->node.link.address;
+    message.id = mc_next_serial(&graft->node);
+    return message;
+}
+
+void
+mc_graft_send_fields(mc_graft* graft, mc_addr to, unsigned fields, const mc_graft_message* message)
+{
+    mc_writer writer;
+    mc_graft_write(&graft->node, &writer, fields, message);
+    mc_send(&graft->node, to, &writer, NULL);
+}
+
 void
 mc_graft_send(mc_graft* graft, mc_addr to, const mc_graft_message* message)
 {
-    mc_writer writer;
-    mc_graft_write(&graft->node, &writer, mc_graft_fields(message->type), message);
-    mc_send(&graft->node, to, &writer, NULL);
+    mc_graft_send_fields(graft, to, mc_graft_fields(message->type), message);
+}
+
+void
+mc_graft_refuse(mc_graft* graft, mc_addr to, mc_addr source, mc_addr group)
+{
+    mc_graft_send(graft,
+                  to,
+                  &(mc_graft_message){.type = MC_GRAFT_REFUSE, .source = source, .group = group});
 }
 
 void
@@ -145,7 +168,8 @@ mc_graft_expire(mc_node* node)
     }
 }
 
-/* A row for each downstream link, or one for a leaf; and one without a previous hop for a way in.
+/*
+ * A row for each downstream link, or one for a leaf; and one without a previous hop for a way in.
  */
 static void
 visit_tree(const mc_graft* graft, const mc_graft_tree* tree, mc_route_visitor visit, void* context)

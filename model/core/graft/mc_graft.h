@@ -96,6 +96,9 @@ typedef struct mc_graft_tree
     mc_timer gathering;
 } mc_graft_tree;
 
+/** In place of a message: the radio, or the silence, tells that a link is gone. */
+#define MC_GRAFT_LOST MC_GRAFT_DATA
+
 typedef enum mc_graft_loss
 {
     MC_GRAFT_BROKEN,   /**< the node keeps its branch, and is to mend it */
@@ -105,7 +108,10 @@ typedef enum mc_graft_loss
 
 typedef struct mc_graft mc_graft;
 
-/** Those after search_due may be NULL. None may add a tree. */
+/**
+ * Those after search_due may be NULL, but invitations need `accepts`, and overheard data needs
+ * `data_heard`. None may add a tree, and only `attached` a search while another is being handled.
+ */
 typedef struct mc_graft_rules
 {
     const mc_table_kind* tree_kind;
@@ -116,7 +122,8 @@ typedef struct mc_graft_rules
                      const mc_graft_message* request);
     bool (*is_better)(const mc_graft* graft, const mc_graft_offer* a, const mc_graft_offer* b);
 
-    /** How long the upstream may be silent, if the packets are `gap` apart; 0 if that is unknown.
+    /**
+     * How long the upstream may be silent, if the packets are `gap` apart; 0 if that is unknown.
      */
     mc_time (*patience)(const mc_graft* graft, mc_time gap);
 
@@ -199,11 +206,23 @@ void mc_graft_release_tree(mc_node* node, void* entry);
 /** A message about the tree, with this node's standing. */
 mc_graft_message mc_graft_about(const mc_graft_tree* tree, uint8_t type);
 
+/** The same, from this node and with a new id. */
+mc_graft_message mc_graft_own_message(mc_graft* graft, const mc_graft_tree* tree, uint8_t type);
+
+void mc_graft_send_fields(mc_graft* graft,
+                          mc_addr to,
+                          unsigned fields,
+                          const mc_graft_message* message);
+
 /** Sends a message that has only the fields of its shared type, or none. */
 void mc_graft_send(mc_graft* graft, mc_addr to, const mc_graft_message* message);
 void mc_graft_tell(mc_graft* graft, const mc_graft_tree* tree, uint8_t type, mc_addr to);
 
-/** Handles the shared control messages. A request is answered, or passed on within its hop limit.
+/** Tells a neighbour that it has no link to this node. */
+void mc_graft_refuse(mc_graft* graft, mc_addr to, mc_addr source, mc_addr group);
+
+/**
+ * Handles the shared control messages. A request is answered, or passed on within its hop limit.
  */
 bool mc_graft_received(mc_node* node, const mc_frame* frame, mc_reader* body);
 
@@ -268,6 +287,7 @@ void mc_graft_dissolve(mc_graft* graft, mc_graft_tree* tree);
 /** Leaves the tree, and returns true, if this node is no member and leads to none. */
 bool mc_graft_prune_if_idle(mc_graft* graft, mc_graft_tree* tree);
 
+/** `cause` is the message that ended it: a prune, a refusal, or MC_GRAFT_LOST. */
 void mc_graft_drop_link(mc_graft* graft, mc_graft_tree* tree, mc_addr neighbour, uint8_t cause);
 void mc_graft_neighbour_lost(mc_node* node, mc_addr neighbour);
 void mc_graft_on_update(mc_graft* graft,

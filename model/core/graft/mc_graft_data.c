@@ -191,10 +191,7 @@ mc_graft_send_packet(mc_node* node, const mc_packet* packet, mc_time next_in)
 static void
 refuse(mc_graft* graft, mc_addr sender, const mc_packet* packet)
 {
-    const mc_graft_message refusal = {.type = MC_GRAFT_REFUSE,
-                                      .source = source_of(graft, packet),
-                                      .group = packet->destination};
-    mc_graft_send(graft, sender, &refusal);
+    mc_graft_refuse(graft, sender, source_of(graft, packet), packet->destination);
 }
 
 /* A packet that comes a second time has gone round a loop of ways in. */
@@ -280,9 +277,11 @@ mc_graft_data_failed(mc_node* node, const mc_frame* frame, mc_reader* body)
     }
     mc_graft_neighbour_lost(node, frame->to);
 
-    /* A sender outside the tree has lost nothing yet, and can try another way. */
+    /* A sender outside the tree has lost nothing yet, and can try another way. Each try
+     * starts the packet's wait afresh, so they must end with the stream. */
     mc_graft_tree* tree = mc_graft_find(graft, MC_NO_ADDR, failed.packet.destination);
-    if (tree && failed.inbound && failed.packet.origin == node->link.address)
+    if (tree && failed.inbound && failed.packet.origin == node->link.address &&
+        node->now - tree->pace.last_offer < graft->buffer.timeout)
     {
         failed.packet.hops = 0;
         send_or_keep(graft, tree, &failed.packet);

@@ -188,10 +188,7 @@ mc_graft_adopt(mc_graft* graft,
     if (!tree || !tree->on_tree || neighbour == tree->upstream ||
         (tree->closed && !was_offered && !mc_graft_is_link(graft, tree, neighbour)))
     {
-        const mc_graft_message refusal = {.type = MC_GRAFT_REFUSE,
-                                          .source = claim->source,
-                                          .group = claim->group};
-        mc_graft_send(graft, neighbour, &refusal);
+        mc_graft_refuse(graft, neighbour, claim->source, claim->group);
         return false;
     }
     mc_graft_add_downstream(graft, tree, neighbour);
@@ -289,7 +286,6 @@ lose_way_in(mc_graft* graft, mc_graft_tree* tree)
     tree->way_in.neighbour = tree->way_in_user = MC_NO_ADDR;
 }
 
-/* `cause` is a prune, a refusal, or MC_GRAFT_DATA for a link that the radio has lost. */
 void
 mc_graft_drop_link(mc_graft* graft, mc_graft_tree* tree, mc_addr neighbour, uint8_t cause)
 {
@@ -311,7 +307,7 @@ mc_graft_drop_link(mc_graft* graft, mc_graft_tree* tree, mc_addr neighbour, uint
     }
     if (neighbour == tree->upstream)
     {
-        if (cause == MC_GRAFT_DATA)
+        if (cause == MC_GRAFT_LOST)
         {
             mc_count(&graft->node, MC_GRAFT_LINK_BREAKS);
         }
@@ -321,7 +317,7 @@ mc_graft_drop_link(mc_graft* graft, mc_graft_tree* tree, mc_addr neighbour, uint
     {
         return;
     }
-    else if (cause != MC_GRAFT_DATA)
+    else if (cause != MC_GRAFT_LOST)
     {
         mc_graft_prune_if_idle(graft, tree);
     }
@@ -343,7 +339,7 @@ mc_graft_neighbour_lost(mc_node* node, mc_addr neighbour)
     mc_graft_tree* tree = NULL;
     MC_TABLE_EACH (node, &graft->trees, tree)
     {
-        mc_graft_drop_link(graft, tree, neighbour, MC_GRAFT_DATA);
+        mc_graft_drop_link(graft, tree, neighbour, MC_GRAFT_LOST);
     }
     if (graft->rules->neighbour_lost)
     {

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* The messages of grafted trees. They share one layout, of which each type has some of the fields.
+/*
+ * The messages of grafted trees. They share one layout, of which each type has some of the fields.
  */
 
 #ifndef MC_GRAFT_MESSAGE_H

@@ -49,9 +49,8 @@ mc_graft_note_request(mc_graft* graft, mc_addr sender, const mc_graft_message* r
 mc_graft_message
 mc_graft_new_request(mc_graft* graft, mc_graft_tree* tree, uint8_t flags, uint8_t hop_limit)
 {
-    mc_graft_message request = mc_graft_about(tree, MC_GRAFT_REQUEST);
-    request.origin = graft->node.link.address;
-    request.id = tree->search_id = mc_next_serial(&graft->node);
+    mc_graft_message request = mc_graft_own_message(graft, tree, MC_GRAFT_REQUEST);
+    tree->search_id = request.id;
     request.flags = flags | (tree->on_tree ? MC_GRAFT_LIMITED : 0);
     request.hop_limit = hop_limit;
     request.limit = tree->standing;
@@ -200,12 +199,14 @@ mc_graft_on_reply(mc_graft* graft, mc_addr sender, const mc_graft_message* reply
     }
 }
 
+/* Attaching may add a search, and so end this one. */
 static void
 follow_offer(mc_graft* graft, mc_graft_tree* tree, mc_graft_search* search)
 {
     const mc_graft_offer offer = search->best;
+    mc_graft_message activation = search->request;
     search->over = true;
-    if (search->request.flags & MC_GRAFT_JOIN)
+    if (activation.flags & MC_GRAFT_JOIN)
     {
         mc_graft_attach(graft, tree, &offer);
     }
@@ -215,7 +216,6 @@ follow_offer(mc_graft* graft, mc_graft_tree* tree, mc_graft_search* search)
         tree->way_in_state = graft->reluctant ? MC_GRAFT_WAY_LAST_RESORT : MC_GRAFT_WAY_OPEN;
         tree->way_in_until = graft->node.now + graft->active_time;
     }
-    mc_graft_message activation = search->request;
     activation.type = MC_GRAFT_ACTIVATE;
     activation.standing = offer.standing;
     mc_graft_send(graft, offer.neighbour, &activation);
@@ -258,10 +258,16 @@ mc_graft_on_activate(mc_graft* graft, mc_addr sender, const mc_graft_message* ac
     mc_graft_search* search = mc_graft_find_search(graft, activation->origin, activation->id);
     mc_graft_tree* tree = tree_of(graft, activation);
     const bool joins = activation->flags & MC_GRAFT_JOIN;
-    if (search && search->best.neighbour != MC_NO_ADDR && search->best.neighbour != sender &&
+    const bool goes_on =
+        search && search->best.neighbour != MC_NO_ADDR && search->best.neighbour != sender &&
         search->request.source == activation->source &&
         search->request.group == activation->group &&
-        activation->source != graft->node.link.address && !ends_branch(graft, tree, search))
+        activation->source != graft->node.link.address && !ends_branch(graft, tree, search);
+    if (search)
+    {
+        search->over = true;
+    }
+    if (goes_on)
     {
         tree = bars_way(graft, tree, &search->request)
                    ? NULL
@@ -274,10 +280,6 @@ mc_graft_on_activate(mc_graft* graft, mc_addr sender, const mc_graft_message* ac
             /* The former upstream may be coming to hang below this node. */
             tree->may_return = false;
         }
-    }
-    if (search)
-    {
-        search->over = true;
     }
     if (joins)
     {
@@ -293,9 +295,7 @@ mc_graft_invite(mc_graft* graft,
                 uint8_t hop_limit,
                 unsigned how)
 {
-    mc_graft_message invitation = mc_graft_about(tree, MC_GRAFT_INVITE);
-    invitation.origin = graft->node.link.address;
-    invitation.id = mc_next_serial(&graft->node);
+    mc_graft_message invitation = mc_graft_own_message(graft, tree, MC_GRAFT_INVITE);
     invitation.flags = MC_GRAFT_JOIN | MC_GRAFT_LIMITED;
     invitation.hop_limit = hop_limit;
     invitation.limit = limit;
@@ -312,6 +312,8 @@ mc_graft_on_invite(mc_graft* graft, mc_addr sender, const mc_graft_message* invi
     {
         return;
     }
+    mc_graft_message passed_on = *invitation;
+    passed_on.standing = search->best.standing;
     mc_graft_tree* tree = tree_of(graft, invitation);
     if (tree && tree->on_tree && graft->rules->accepts(graft, tree, invitation))
     {
@@ -319,8 +321,6 @@ mc_graft_on_invite(mc_graft* graft, mc_addr sender, const mc_graft_message* invi
     }
     if (!graft->reluctant && invitation->subject != graft->node.link.address)
     {
-        mc_graft_message passed_on = *invitation;
-        passed_on.standing = search->best.standing;
         relay(graft, passed_on);
     }
 }

@@ -41,3 +41,12 @@ mc_link_lifetime(const mc_motion* a, const mc_motion* b, double range)
     const double radicand = speed_squared * range * range - cross * cross;
     return radicand < 0 ? 0 : fmax((sqrt(radicand) - (vx * dx + vy * dy)) / speed_squared, 0);
 }
+
+uint32_t
+mc_link_lifetime_ms(const mc_node* node, const mc_course* neighbour, uint32_t most)
+{
+    const mc_motion here = mc_own_motion(node);
+    const mc_motion there = mc_course_motion(neighbour);
+    return (
+        uint32_t)mc_round_within(1000 * mc_link_lifetime(&here, &there, mc_range(node)), 0, most);
+}

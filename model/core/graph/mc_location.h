@@ -5,6 +5,7 @@
 #ifndef MC_LOCATION_H
 #define MC_LOCATION_H
 
+#include "base/mc_course.h"
 #include "mc_types.h"
 
 typedef struct mc_point
@@ -22,7 +23,8 @@ typedef struct mc_bounds
     double max_y;
 } mc_bounds;
 
-/** Extrapolates `seconds` ahead, and holds each coordinate within its bounds where they are known.
+/**
+ * Extrapolates `seconds` ahead, and holds each coordinate within its bounds where they are known.
  */
 mc_point mc_predict_location(const mc_motion* motion, double seconds, const mc_bounds* bounds);
 
@@ -33,5 +35,8 @@ bool mc_within_range(mc_point a, mc_point b, double range);
  * time of Su, Lee and Gerla. It is infinite if they move alike, and 0 if they will never be nearer.
  */
 double mc_link_lifetime(const mc_motion* a, const mc_motion* b, double range);
+
+/** Of the link between this node and a neighbour, but at most `most`. */
+uint32_t mc_link_lifetime_ms(const mc_node* node, const mc_course* neighbour, uint32_t most);
 
 #endif /* MC_LOCATION_H */

@@ -31,6 +31,18 @@ typedef enum mc_traffic
     MC_TRAFFIC_COUNT
 } mc_traffic;
 
+/**
+ * What a frame's energy counts as. MC_TRAFFIC_REQUEST stands for the MLPBR paper's cost of a
+ * discovery, which takes in the sending of replies but not their reception.
+ */
+static inline mc_traffic
+mc_energy_account(mc_traffic traffic, bool sending)
+{
+    return traffic != MC_TRAFFIC_REPLY ? traffic
+           : sending                   ? MC_TRAFFIC_REQUEST
+                                       : MC_TRAFFIC_CONTROL;
+}
+
 typedef struct mc_message_info
 {
     const mc_protocol* protocol;
@@ -45,6 +57,17 @@ typedef struct mc_message_info
  * few, or state an unknown version, protocol or type, or an impossible length.
  */
 bool mc_message_peek(const uint8_t* bytes, size_t size, mc_message_info* info);
+
+/** Names the datagram that a message carries, the same at every hop. */
+typedef struct mc_datagram_name
+{
+    mc_addr origin;
+    mc_addr destination;
+    uint32_t sequence;
+} mc_datagram_name;
+
+/** For a frame with a common header and a datagram. What the message is too short for is 0. */
+mc_datagram_name mc_datagram_name_of(const mc_frame* frame);
 
 #ifdef __cplusplus
 }

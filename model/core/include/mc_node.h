@@ -18,6 +18,9 @@ extern "C"
 
 typedef struct mc_node mc_node;
 
+/** How many groups a node can be in. */
+#define MC_MAX_GROUPS 256
+
 /** For mc_offer.next_in when the application does not say. */
 #define MC_GAP_UNKNOWN INT64_C(-1)
 

@@ -97,7 +97,7 @@ static const mc_param multipath_params[] = {
     {0},
 };
 
-/* LPBR has only the first of these, and of the counters. */
+/* These and the counters begin with what LPBR has; the rest are for LPBR-M. */
 enum
 {
     SINGLE_PATH_GROUPS = 3

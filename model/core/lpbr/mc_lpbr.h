@@ -43,7 +43,10 @@ mc_lpbr_is_multipath(const mc_lpbr* lpbr)
     return lpbr->flows.max_paths > 0;
 }
 
-/** The number of the first path in a reply's set. The numbers of a set follow each other. */
+/**
+ * The number of the first path in a reply's set. The numbers of a set follow each other. Plain
+ * LPBR's replies have no tail, which reads as 0.
+ */
 static inline uint32_t
 mc_lpbr_set_of(const mc_flow_reply* reply)
 {

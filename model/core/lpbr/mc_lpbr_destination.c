@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* LPBR and LPBR-M at the destination: answering requests, and predicting when a packet is overdue.
+/*
+ * LPBR and LPBR-M at the destination: answering requests, and predicting when a packet is overdue.
  */
 
 #include "lpbr/mc_lpbr.h"
@@ -59,7 +60,7 @@ mc_lpbr_destination_request(mc_lpbr* lpbr, const mc_luv_request* request)
     }
     mc_path path = request->route;
     if (s && mc_lpbr_is_multipath(lpbr) && s->collecting.running &&
-        request->id == s->store.request_id && mc_path_append(&path, node->link.address))
+        request->id == s->store.request_id && mc_path_append_self(node, &path))
     {
         mc_path_set_add(node, &s->heard, &path);
     }

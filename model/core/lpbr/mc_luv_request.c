@@ -57,9 +57,9 @@ add_luvs_of(mc_luv_request* request, const mc_luv_request* other)
 
 /* The request must hold only its route's LUVs. */
 static bool
-extend_route(const mc_node* node, mc_luv_request* request)
+extend_route(mc_node* node, mc_luv_request* request)
 {
-    if (!mc_path_append(&request->route, node->link.address))
+    if (!mc_path_append_self(node, &request->route))
     {
         return false;
     }

@@ -41,7 +41,7 @@ mc_luv_store_collect(mc_node* node, mc_luv_store* store, const mc_luv_request* r
         return false;
     }
     mc_path path = request->route;
-    const bool usable = mc_path_append(&path, node->link.address);
+    const bool usable = mc_path_append_self(node, &path);
     if (is_new && !usable)
     {
         return false;

@@ -143,33 +143,15 @@ mppm_error_received(mc_node* node, const mc_frame* frame, mc_reader* body)
 }
 
 static bool
-list_received(mc_node* node, const mc_frame* frame, mc_reader* body, uint8_t type)
+list_received(mc_node* node, const mc_frame* frame, mc_reader* body)
 {
     mc_mlpbr_list list;
     if (!mc_mlpbr_list_read(body, &list))
     {
         return false;
     }
-    mc_mlpbr_upkeep_list((mc_mlpbr*)node, type, frame->from, &list);
+    mc_mlpbr_upkeep_list((mc_mlpbr*)node, mc_frame_type(frame), frame->from, &list);
     return true;
-}
-
-static bool
-mpem_received(mc_node* node, const mc_frame* frame, mc_reader* body)
-{
-    return list_received(node, frame, body, MC_MLPBR_MPEM);
-}
-
-static bool
-branch_received(mc_node* node, const mc_frame* frame, mc_reader* body)
-{
-    return list_received(node, frame, body, MC_MLPBR_BRANCH);
-}
-
-static bool
-leave_received(mc_node* node, const mc_frame* frame, mc_reader* body)
-{
-    return list_received(node, frame, body, MC_MLPBR_LEAVE);
 }
 
 static bool
@@ -338,7 +320,7 @@ static const mc_message_type messages[] = {
     [MC_MLPBR_MTEM] = {"MTEM", MC_TRAFFIC_REPLY, .received = mtem_received, .failed = mtem_failed},
     [MC_MLPBR_MPEM] = {"MPEM",
                        MC_TRAFFIC_CONTROL,
-                       .received = mpem_received,
+                       .received = list_received,
                        .failed = list_failed},
     [MC_MLPBR_MPPM] = {"MPPM",
                        MC_TRAFFIC_CONTROL,
@@ -347,11 +329,11 @@ static const mc_message_type messages[] = {
     [MC_MLPBR_MPPM_ERROR] = {"MPPM-ERROR", MC_TRAFFIC_CONTROL, .received = mppm_error_received},
     [MC_MLPBR_BRANCH] = {"BRANCH",
                          MC_TRAFFIC_CONTROL,
-                         .received = branch_received,
+                         .received = list_received,
                          .failed = list_failed},
     [MC_MLPBR_LEAVE] = {"LEAVE",
                         MC_TRAFFIC_CONTROL,
-                        .received = leave_received,
+                        .received = list_received,
                         .failed = list_failed},
     [MC_MLPBR_JOIN_REQUEST] = {"JOIN-REQUEST",
                                MC_TRAFFIC_REQUEST,

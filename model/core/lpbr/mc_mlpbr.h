@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* NR-MLPBR and R-MLPBR (Meghanathan 2010): what their source, tree, receiver and join parts share.
+/*
+ * NR-MLPBR and R-MLPBR (Meghanathan 2010): what their source, tree, receiver and join parts share.
  */
 
 #ifndef MC_MLPBR_H

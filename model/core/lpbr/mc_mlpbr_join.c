@@ -45,9 +45,7 @@ send_request(mc_mlpbr* mlpbr, search* s)
         mc_table_remove(node, &s->entry);
         return;
     }
-    const mc_time wait = mc_flood_backoff(&mlpbr->flooding,
-                                          node->now - s->began_at,
-                                          mlpbr->flooding.max_request_timeout);
+    const mc_time wait = mc_flood_backoff(&mlpbr->flooding, node->now - s->began_at);
     mc_timer_set(node, &s->retry, node->now + wait);
 }
 
@@ -80,13 +78,12 @@ mc_mlpbr_join_begin(mc_node* node, mc_addr group)
     {
         return;
     }
-    search* s =
-        mc_table_obtain(node, &mlpbr->join_searches, &search_kind, group, MC_NEVER - node->now);
+    search* s = mc_table_obtain(node, &mlpbr->join_searches, &search_kind, group, MC_NEVER);
     if (s)
     {
         *s = (search){.entry = s->entry, .began_at = node->now};
         mc_count(node, MC_MLPBR_JOIN_SEARCHES);
-        mc_report(node, MC_EVENT_DISCOVERY, MC_NO_ADDR, group, MC_NO_ADDR);
+        mc_report_discovery(node, MC_NO_ADDR, group);
         send_request(mlpbr, s);
     }
 }
@@ -142,7 +139,7 @@ mc_mlpbr_join_request(mc_mlpbr* mlpbr, const mc_mlpbr_route* request)
     mc_node* node = &mlpbr->node;
     const mc_addr joiner = request->path.nodes[0];
     mc_mlpbr_route extended = *request;
-    if (!mc_path_append(&extended.path, node->link.address))
+    if (!mc_path_append_self(node, &extended.path))
     {
         return;
     }
@@ -162,11 +159,7 @@ static void
 answer(mc_mlpbr* mlpbr, const mc_mlpbr_route* request)
 {
     mc_node* node = &mlpbr->node;
-    mc_mlpbr_route reply = {0};
-    for (size_t i = request->path.count; i-- > 0;)
-    {
-        mc_path_append(&reply.path, request->path.nodes[i]);
-    }
+    mc_mlpbr_route reply = {.path = mc_path_reversed(&request->path)};
     const mc_mlpbr_tree* tree = NULL;
     MC_TABLE_EACH (node, &mlpbr->trees, tree)
     {

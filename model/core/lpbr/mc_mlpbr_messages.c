@@ -133,16 +133,3 @@ mc_mlpbr_list_add(mc_mlpbr_list* list, mc_addr receiver)
         list->receivers[list->count++] = receiver;
     }
 }
-
-bool
-mc_addr_listed(const mc_addr* addresses, size_t count, mc_addr address)
-{
-    for (size_t i = 0; i < count; i++)
-    {
-        if (addresses[i] == address)
-        {
-            return true;
-        }
-    }
-    return false;
-}

@@ -79,6 +79,4 @@ bool mc_mlpbr_list_read(mc_reader* body, mc_mlpbr_list* list);
 /** Adds a receiver unless it is listed already or the list is full. */
 void mc_mlpbr_list_add(mc_mlpbr_list* list, mc_addr receiver);
 
-bool mc_addr_listed(const mc_addr* addresses, size_t count, mc_addr address);
-
 #endif /* MC_MLPBR_MESSAGES_H */

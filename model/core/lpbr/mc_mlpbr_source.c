@@ -8,7 +8,6 @@
  * using the tree that it passed in.
  */
 
-#include "base/mc_transmit.h"
 #include "lpbr/mc_mlpbr.h"
 
 typedef enum receiver_state
@@ -112,17 +111,15 @@ plan_next_request(mc_mlpbr* mlpbr, session* s)
     mc_time wait = MC_NEVER;
     if (count.missing > 0)
     {
-        wait = mc_flood_backoff(flooding,
-                                s->requested_at - count.last_went_missing,
-                                flooding->max_request_timeout);
+        wait = mc_flood_backoff(flooding, s->requested_at - count.last_went_missing);
     }
     if (group_is_short(mlpbr, &count))
     {
-        wait = mc_earlier(wait, mc_flood_backoff(flooding, age, flooding->max_request_timeout));
+        wait = mc_earlier(wait, mc_flood_backoff(flooding, age));
     }
     if (mlpbr->group_size == 0 && mlpbr->census_interval > 0)
     {
-        wait = mc_earlier(wait, mc_flood_backoff(flooding, age, mlpbr->census_interval));
+        wait = mc_earlier(wait, mc_flood_backoff_within(flooding, age, mlpbr->census_interval));
     }
     if (wait == MC_NEVER)
     {
@@ -166,7 +163,7 @@ static void
 discover(mc_mlpbr* mlpbr, session* s)
 {
     mc_node* node = &mlpbr->node;
-    mc_report(node, MC_EVENT_DISCOVERY, s->tree.source, s->tree.group, MC_NO_ADDR);
+    mc_report_discovery(node, s->tree.source, s->tree.group);
     s->tree.number = mc_next_serial(node);
     s->needs_discovery = false;
     receiver* r = NULL;

@@ -74,7 +74,8 @@ typedef struct mc_lsmrm
     mc_table registrations; /**< the groups that this node has just registered with */
 } mc_lsmrm;
 
-/** Acts on a control message that has been read. `mesh` is that of its source and group, or NULL.
+/**
+ * Acts on a control message that has been read. `mesh` is that of its source and group, or NULL.
  */
 typedef void mc_lsmrm_handler(mc_lsmrm* lsmrm,
                               const mc_frame* frame,

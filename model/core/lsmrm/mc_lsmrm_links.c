@@ -7,6 +7,7 @@
 #define FOUR_PI 12.566370614359172
 
 /* Jitter reorders broadcasts by a few places. A greater step back is a neighbour that rebooted. */
+#define MOST_IN_A_BURST 256
 #define MOST_REORDERED 64
 
 /* A neighbour that has been silent this long ranks below every other. */
@@ -80,7 +81,11 @@ mc_lsmrm_count_frame(mc_node* node, mc_lsmrm_links* links, const mc_frame* frame
     }
     const int32_t step =
         mc_serial_distance((uint32_t)number << 16, (uint32_t)link->last_number << 16) / 65536;
-    const bool starts_anew = link->received == 0 || step < -MOST_REORDERED;
+
+    /* A neighbour that has rebooted seems to jump back, or further ahead than it could have sent.
+     */
+    const int64_t most_sent = MOST_IN_A_BURST + (node->now - link->counted_at) / MC_MILLISECOND;
+    const bool starts_anew = link->received == 0 || step < -MOST_REORDERED || step > most_sent;
     const double age = (double)(node->now - link->counted_at) / (double)links->quality_window;
     const double fading = starts_anew ? 0 : exp(-age);
 

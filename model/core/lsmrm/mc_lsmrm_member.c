@@ -59,10 +59,10 @@ mc_lsmrm_register(mc_lsmrm* lsmrm, mc_addr group)
     {
         own->began_at = node->now;
         mc_count(node, MC_LSMRM_REGISTRATIONS);
-        mc_report(node, MC_EVENT_DISCOVERY, MC_NO_ADDR, group, MC_NO_ADDR);
+        mc_report_discovery(node, MC_NO_ADDR, group);
     }
     own->next_at =
-        node->now + mc_flood_backoff(&lsmrm->flooding, node->now - own->began_at, longest);
+        node->now + mc_flood_backoff_within(&lsmrm->flooding, node->now - own->began_at, longest);
     const mc_lsmrm_message request = own_request(lsmrm, MC_NO_ADDR, group);
     mc_lsmrm_send(lsmrm, MC_BROADCAST, &request);
 }
@@ -82,12 +82,11 @@ mc_lsmrm_search(mc_lsmrm* lsmrm, mc_lsmrm_mesh* mesh)
         mesh->has_searched = true;
         mesh->search_began_at = node->now;
         mc_count(node, MC_LSMRM_MEMBER_SEARCHES);
-        mc_report(node, MC_EVENT_DISCOVERY, request.source, request.group, MC_NO_ADDR);
+        mc_report_discovery(node, request.source, request.group);
     }
     const mc_time age = node->now - mesh->search_began_at;
     mc_lsmrm_flood(lsmrm, request, age == 0 ? MC_FLOOD_FIRST_TRY : 0);
-    mesh->next_search_at =
-        node->now + mc_flood_backoff(&lsmrm->flooding, age, lsmrm->flooding.max_request_timeout);
+    mesh->next_search_at = node->now + mc_flood_backoff(&lsmrm->flooding, age);
     mc_timer_set(node, &mesh->search, mesh->next_search_at);
 }
 

@@ -2,6 +2,7 @@
 
 /* The multicast routing information cache, and the requests and replies that build a mesh in it. */
 
+#include "base/mc_path.h"
 #include "base/mc_transmit.h"
 #include "lsmrm/mc_lsmrm.h"
 
@@ -221,11 +222,8 @@ mc_lsmrm_on_rp(mc_lsmrm* lsmrm,
                mc_lsmrm_mesh* mesh)
 {
     mc_node* node = &lsmrm->node;
-    bool is_named = false;
-    for (size_t i = 0; i < message->next_hop_count; i++)
-    {
-        is_named |= message->next_hops[i] == node->link.address;
-    }
+    const bool is_named =
+        mc_addr_listed(message->next_hops, message->next_hop_count, node->link.address);
     if (!is_named || !mesh || mesh->serial != message->serial)
     {
         return;

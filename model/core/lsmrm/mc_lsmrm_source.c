@@ -41,8 +41,7 @@ send_request(mc_lsmrm* lsmrm, session* s, unsigned how)
     const mc_time age = node->now - s->discovery_began_at;
     mc_timer_set(node,
                  &s->retry,
-                 node->now + lsmrm->collect_time +
-                     mc_flood_backoff(&lsmrm->flooding, age, lsmrm->flooding.max_request_timeout));
+                 node->now + lsmrm->collect_time + mc_flood_backoff(&lsmrm->flooding, age));
     if (mc_lsmrm_renew_mesh(lsmrm, &request, 0))
     {
         mc_lsmrm_flood(lsmrm, request, how);
@@ -54,11 +53,7 @@ static void
 discover(mc_lsmrm* lsmrm, session* s, unsigned how)
 {
     s->discovery_began_at = lsmrm->node.now;
-    mc_report(&lsmrm->node,
-              MC_EVENT_DISCOVERY,
-              lsmrm->node.link.address,
-              mc_key_low(&s->entry),
-              MC_NO_ADDR);
+    mc_report_discovery(&lsmrm->node, lsmrm->node.link.address, mc_key_low(&s->entry));
     send_request(lsmrm, s, how);
 }
 

@@ -21,7 +21,8 @@ range_for_children(const mc_spst* spst, const mc_spst_tree* tree)
         const mc_spst_neighbour* child = mc_spst_wanted_child(spst, heard);
         if (child)
         {
-            /* It may have gone in any direction since its beacon. The centimetre covers rounding.
+            /*
+             * It may have gone in any direction since its beacon. The centimetre covers rounding.
              */
             const mc_course* was = &child->place.course;
             const double strayed =
@@ -150,7 +151,7 @@ should_be_passive(const mc_spst* spst)
             return false;
         }
     }
-    return spst->node.host.battery(spst->node.host.context) < spst->passive_threshold;
+    return mc_own_battery(&spst->node) < spst->passive_threshold;
 }
 
 static void
@@ -175,7 +176,8 @@ expire(mc_node* node)
     }
 }
 
-/* A row for each child that gets the data, or one with no next hop if the node has only a parent.
+/*
+ * A row for each child that gets the data, or one with no next hop if the node has only a parent.
  */
 static void
 visit_tree(const mc_spst* spst, const mc_spst_tree* tree, mc_route_visitor visit, void* context)

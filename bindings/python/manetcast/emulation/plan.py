@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from typing import Any, Mapping
 
 from ..errors import InputError
-from ..programs import Value, ask_simulator
+from ..programs import WITHOUT_RUN, Value, ask_simulator
 from .daemon import address_of
 
 Place = tuple[float, float, float]
 
 NUMBER_SIZE = 4  # each packet begins with its number
 
-_NOT_EMULATED = ("link", "propagation", "positionError", "db", "anim", "replay", "check", "plan",
-                 "listProtocols", "positionsAt", "json")
+_NOT_EMULATED = ("link", "propagation", "positionError", "db", "anim", "replay", "json",
+                 *WITHOUT_RUN)
 
 
 @dataclass(frozen=True, order=True)

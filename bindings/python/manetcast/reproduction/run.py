@@ -9,7 +9,7 @@ from typing import Any
 from ..campaign import sweep
 from ..errors import InputError, match_name
 from ..files import PathLike, make_folder, write_whole
-from ..programs import find_built
+from ..programs import find_shipped
 from ..statistics import SATURATED
 from ..study import MAX_RUNS, read_study
 from .analysis import Analysis
@@ -30,7 +30,7 @@ def find_study(name: PathLike) -> Path:
     path = Path(name)
     if path.suffix == ".toml" or path.parent != Path() or path.is_file():
         return path
-    folder = find_built("../share/manetcast/studies")
+    folder = find_shipped("studies", "../share/manetcast/studies")
     known = sorted(each.stem for each in folder.glob("*.toml"))
     try:
         return folder / f"{match_name(str(name), known, 'study')}.toml"

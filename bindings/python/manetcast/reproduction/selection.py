@@ -3,10 +3,10 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import Any, Iterable, Mapping
+from typing import Iterable
 
 from ..errors import InputError, match_name
-from ..programs import as_text
+from ..programs import as_text, flatten_set
 from ..study import Cell
 
 # A cell's flags as text. Its protocol is followed by its `set`, as in a report's legend.
@@ -21,21 +21,13 @@ def view_of(cell: Cell) -> View:
     return frozenset((flags | {"protocol": label}).items())
 
 
-def _flatten(table: Mapping[str, Any]) -> dict[str, Any]:
-    """TOML reads set.Name as a table."""
-    flat = dict(table)
-    if isinstance(flat.get("set"), dict):
-        flat |= {f"set.{name}": value for name, value in flat.pop("set").items()}
-    return flat
-
-
 def read_choice(given: object, grid: Iterable[View]) -> Choice:
     """A protocol, a list of them, or a table of flags with a value or a list each."""
     known: dict[str, set[str]] = {}
     for name, value in itertools.chain(*grid):
         known.setdefault(name, set()).add(value)
     choice = {}
-    for key, values in (_flatten(given) if isinstance(given, dict)
+    for key, values in (flatten_set(given) if isinstance(given, dict)
                         else {"protocol": given}).items():
         name = match_name(key, sorted(known), "flag among its cells")
         choice[name] = [match_name(as_text(value), sorted(known[name]), f"cell with the {name}")

@@ -12,8 +12,8 @@ namespace ns3
 
 /**
  * \ingroup manetcast
- * A bad file or setting, with a message for the user. Uncaught, it ends the program like
- * NS_FATAL_ERROR.
+ * A bad file or setting, with a message for the user. It can also come out of Simulator::Run().
+ * Uncaught, it prints the message and ends the program with status 2.
  */
 class ManetcastInputError : public std::runtime_error
 {
@@ -23,9 +23,12 @@ class ManetcastInputError : public std::runtime_error
     explicit ManetcastInputError(const Parts&... parts)
         : std::runtime_error(Join(parts...))
     {
+        PrepareExit();
     }
 
   private:
+    static void PrepareExit();
+
     template <typename... Parts>
     static std::string Join(const Parts&... parts)
     {
@@ -36,6 +39,21 @@ class ManetcastInputError : public std::runtime_error
     }
 };
 
+namespace manetcast
+{
+
+/** Throws a ManetcastInputError of these parts, unless the condition holds. */
+template <typename Condition, typename... Parts>
+void
+Require(const Condition& holds, const Parts&... parts)
+{
+    if (!holds)
+    {
+        throw ManetcastInputError(parts...);
+    }
+}
+
+} // namespace manetcast
 } // namespace ns3
 
 #endif /* MANETCAST_INPUT_ERROR_H */

@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#ifndef MANETCAST_WATCHER_H
+#define MANETCAST_WATCHER_H
+
+#include "manetcast-delivery-log.h"
+#include "manetcast-ground-truth.h"
+#include "manetcast-node-costs.h"
+#include "manetcast-replay.h"
+#include "manetcast-stock-probe.h"
+#include "manetcast-trail-tag.h"
+
+#include "ns3/manetcast-routing-protocol.h"
+
+#include <optional>
+
+namespace ns3
+{
+namespace manetcast
+{
+
+/** The recorder's eyes: it follows each packet through the nodes' traces. */
+class Watcher : public SimpleRefCount<Watcher>
+{
+  public:
+    /** One recorded node. */
+    struct Station
+    {
+        uint32_t id;
+        bool isOn;
+        NodeCosts costs;
+        Ptr<Node> node;
+        std::vector<Ptr<RoutingProtocol>> protocols;
+        std::string stock; //!< the stock protocol that it runs, if any
+        std::string name;  //!< of its top-level protocol
+        SearchTracker searches;
+    };
+
+    explicit Watcher(const NodeContainer& nodes)
+        : truth(nodes),
+          knowsReachability(truth.IsKnown())
+    {
+    }
+
+    void Watch(Ptr<Node> node);
+    void Sample();
+    void SampleEachStep();
+
+    /** Breaks the cycle through the nodes' traces. */
+    void Release()
+    {
+        stations.clear();
+        truth = GroundTruth(NodeContainer());
+    }
+
+    std::vector<Station> stations;
+    DeliveryLog log;
+    GroundTruth truth;
+    bool knowsReachability;
+    bool knowsDiscoveries{true}; //!< false once an unknown protocol has routed a session
+    double range{0};
+    std::optional<Replay> replay;
+
+  private:
+    std::vector<uint32_t> FindReceivers(uint32_t source, Ipv4Address destination) const;
+    void Offered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload);
+    void Sent(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface);
+    void Received(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface);
+    void Heard(uint32_t index, const mc_frame& frame);
+    void ExtendTrail(uint32_t index, Packet& packet);
+    void Delivered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload, uint32_t);
+    void Switched(uint32_t index, bool wasOn, bool isOn);
+    void Happened(uint32_t index, const mc_event& event);
+
+    uint64_t GetMark() const
+    {
+        return reinterpret_cast<uintptr_t>(this);
+    }
+
+    std::map<Ipv4Address, uint32_t> m_owners;
+    TrailTag m_trail; //!< reused, to keep its memory
+};
+
+} // namespace manetcast
+} // namespace ns3
+
+#endif /* MANETCAST_WATCHER_H */

@@ -1,0 +1,418 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+/*
+ * Everything that differs between ns-3's releases, from 3.35 on. The rest of the module is written
+ * as for the newest. What concerns Wi-Fi is in templates, so that its headers are not needed here.
+ */
+
+#ifndef MANETCAST_COMPAT_H
+#define MANETCAST_COMPAT_H
+
+#include "ns3/callback.h"
+#include "ns3/mac48-address.h"
+#include "ns3/manetcast-config.h"
+#include "ns3/nstime.h"
+#include "ns3/simulator.h"
+#include "ns3/wifi-phy-listener.h"
+#include "ns3/wifi-standards.h"
+
+#include <cmath>
+#include <list>
+#include <memory>
+
+#if MANETCAST_NS3_MINOR < 35
+#error "manetcast needs ns-3.35 or later"
+#elif MANETCAST_NS3_MINOR < 36
+#include "ns3/queue-disc.h"
+#include "ns3/traffic-control-layer.h"
+#endif
+
+namespace ns3
+{
+
+class MobilityModel;
+class Packet;
+class WifiPpdu;
+class WifiPsdu;
+class WifiTxVector;
+struct WifiRemoteStation;
+
+#if MANETCAST_NS3_MINOR < 36
+class RegularWifiMac;
+#else
+class WifiMac;
+#endif
+
+#if MANETCAST_NS3_MINOR < 37
+class WifiMacQueueItem;
+#else
+class WifiMpdu;
+#endif
+
+#if MANETCAST_NS3_MINOR < 42
+class BasicEnergySource;
+class DeviceEnergyModel;
+class DeviceEnergyModelContainer;
+class EnergySource;
+class EnergySourceContainer;
+#else
+namespace energy
+{
+}
+#endif
+
+namespace manetcast
+{
+
+#if MANETCAST_NS3_MINOR < 42
+namespace energy
+{
+using ns3::BasicEnergySource;
+using ns3::DeviceEnergyModel;
+using ns3::DeviceEnergyModelContainer;
+using ns3::EnergySource;
+using ns3::EnergySourceContainer;
+} // namespace energy
+#else
+namespace energy = ns3::energy;
+#endif
+
+#if MANETCAST_NS3_MINOR < 37
+using WifiMpdu = WifiMacQueueItem;
+#endif
+
+namespace compat
+{
+
+/** How Ipv4RoutingProtocol::RouteInput() takes its callbacks. */
+#if MANETCAST_NS3_MINOR < 39
+template <typename Callback>
+using Passed = Callback;
+#else
+template <typename Callback>
+using Passed = const Callback&;
+#endif
+
+/** How CommandLine hands a value to a callback. */
+#if MANETCAST_NS3_MINOR < 38
+using OptionText = std::string;
+#else
+using OptionText = const std::string&;
+#endif
+
+/** Converts a lambda to a Callback that returns nothing. */
+template <typename... Arguments, typename Function>
+Callback<void, Arguments...>
+ToCallback(Function function)
+{
+#if MANETCAST_NS3_MINOR < 37
+    struct Comparable : Function
+    {
+        bool operator!=(const Comparable& other) const
+        {
+            return this != &other;
+        }
+    };
+
+    return Callback<void, Arguments...>(Comparable{function}, true, true);
+#else
+    return Callback<void, Arguments...>(function);
+#endif
+}
+
+/** A MobilityModel that can be copied, as newer releases demand. */
+template <typename Model, typename Base = MobilityModel>
+class CopyableMobility : public Base
+{
+#if MANETCAST_NS3_MINOR >= 46
+  public:
+    Ptr<Base> Copy() const override
+    {
+        return CopyObject(Ptr<const Model>(static_cast<const Model*>(this)));
+    }
+#endif
+};
+
+/* The Wi-Fi MAC */
+
+#if MANETCAST_NS3_MINOR < 36
+inline constexpr WifiStandard WIFI_STANDARD_N = WIFI_STANDARD_80211n_2_4GHZ;
+#else
+inline constexpr WifiStandard WIFI_STANDARD_N = WIFI_STANDARD_80211n;
+#endif
+
+#if MANETCAST_NS3_MINOR < 36
+using Mac = RegularWifiMac;
+#else
+using Mac = WifiMac;
+#endif
+
+/** \return the first frame in a QoS queue for this receiver, or null */
+template <typename Queue>
+Ptr<const WifiMpdu>
+PeekByTidAndAddress(const Queue& queue, uint8_t tid, Mac48Address receiver)
+{
+    const auto found = queue.PeekByTidAndAddress(tid, receiver);
+#if MANETCAST_NS3_MINOR < 36
+    return found == queue.end() ? nullptr : *found;
+#else
+    return found;
+#endif
+}
+
+/** \return the frame that a queue without QoS would send next, or null */
+template <typename Queue>
+Ptr<const WifiMpdu>
+PeekHead(const Queue& queue)
+{
+#if MANETCAST_NS3_MINOR < 37
+    return queue.Peek();
+#else
+    return queue.Peek(uint8_t{0});
+#endif
+}
+
+/** Takes a frame that is not in flight off its queue, as if it had reached the retry limit. */
+template <typename Txop, typename Mpdu>
+void
+Abandon(Txop& txop, Ptr<const Mpdu> mpdu)
+{
+#if MANETCAST_NS3_MINOR < 36
+    txop.GetWifiMacQueue()->Remove(mpdu->GetPacket());
+#else
+    txop.GetWifiMacQueue()->Remove(mpdu);
+#endif
+#if MANETCAST_NS3_MINOR < 37
+    txop.ResetCw();
+#else
+    txop.ResetCw(0);
+#endif
+}
+
+/**
+ * A station manager that drops a frame when the subclass has had enough of its RTS frames, or after
+ * four tries of the frame itself. Newer releases would allow seven tries of the two together.
+ */
+template <typename Manager>
+class RtsLimiting : public Manager
+{
+  protected:
+    /** \return the RTS frames that have just failed in a row */
+    virtual unsigned GetRtsFailures() const = 0;
+
+  public:
+    static constexpr unsigned RTS_TRIES = 7; //!< 802.11's short retry limit
+
+  private:
+#if MANETCAST_NS3_MINOR < 44
+    bool DoNeedRetransmission(WifiRemoteStation*, Ptr<const Packet>, bool normally) override
+    {
+        return normally && GetRtsFailures() < RTS_TRIES;
+    }
+#else
+    template <typename Psdu>
+    std::list<Ptr<WifiMpdu>> Judge(Psdu& psdu) const
+    {
+        constexpr unsigned frameTries = 4;
+        if (GetRtsFailures() == 0)
+        {
+            psdu.IncrementRetryCount();
+        }
+        const bool isSpent =
+            GetRtsFailures() >= RTS_TRIES || (*psdu.begin())->GetRetryCount() >= frameTries;
+        return {psdu.begin(), isSpent ? psdu.end() : psdu.begin()};
+    }
+
+    void DoIncrementRetryCountOnTxFailure(WifiRemoteStation*, Ptr<WifiPsdu>) override
+    {
+    }
+
+    std::list<Ptr<WifiMpdu>> DoGetMpdusToDropOnTxFailure(WifiRemoteStation*,
+                                                         Ptr<WifiPsdu> psdu) override
+    {
+        return Judge(*psdu);
+    }
+#endif
+};
+
+/** Installs Wi-Fi devices that will have no queueing discipline above their own queue. */
+template <typename Helper, typename... Arguments>
+auto
+InstallWithoutFlowControl(Helper wifi, const Arguments&... arguments)
+{
+#if MANETCAST_NS3_MINOR < 36
+    const auto devices = wifi.Install(arguments...);
+    void (*remove)(Ptr<NetDevice>) = [](Ptr<NetDevice> device) {
+        const auto control = device->GetNode()->GetObject<TrafficControlLayer>();
+        if (control && control->GetRootQueueDiscOnDevice(device))
+        {
+            control->DeleteRootQueueDiscOnDevice(device);
+        }
+    };
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        Simulator::ScheduleNow(remove, *device);
+    }
+    return devices;
+#else
+    wifi.DisableFlowControl();
+    return wifi.Install(arguments...);
+#endif
+}
+
+/* The Wi-Fi PHY */
+
+/** Whether the PHY has the attribute CcaSensitivity, and scales RxSensitivity from 20 MHz. */
+inline constexpr bool THRESHOLDS_ARE_PER_20_MHZ = MANETCAST_NS3_MINOR >= 37;
+
+/** A PHY helper that makes another type of PHY. */
+template <typename Helper>
+class PhyHelperOf : public Helper
+{
+  public:
+    explicit PhyHelperOf(TypeId type)
+    {
+#if MANETCAST_NS3_MINOR < 37
+        this->m_phy.SetTypeId(type);
+#elif MANETCAST_NS3_MINOR < 40
+        this->m_phy.at(0).SetTypeId(type);
+#else
+        this->m_phys.at(0).SetTypeId(type);
+#endif
+    }
+};
+
+/** A YansWifiPhy whose subclass does the channel's work. */
+template <typename Phy>
+class Radiating : public Phy
+{
+  public:
+#if MANETCAST_NS3_MINOR < 37
+    void StartTx(Ptr<WifiPpdu> ppdu) override
+#elif MANETCAST_NS3_MINOR == 37
+    void StartTx(Ptr<const WifiPpdu> ppdu, const WifiTxVector&) override
+#else
+    void StartTx(Ptr<const WifiPpdu> ppdu) override
+#endif
+    {
+        Announce(ppdu);
+        Radiate(ppdu);
+    }
+
+  protected:
+    virtual void Radiate(Ptr<const WifiPpdu> ppdu) = 0;
+
+    /** \return the decibels by which a frame must exceed RxSensitivity */
+    template <typename Ppdu>
+    static double GetWidthMargin([[maybe_unused]] const Ppdu& ppdu)
+    {
+#if MANETCAST_NS3_MINOR < 37
+        return 0;
+#elif MANETCAST_NS3_MINOR < 40
+        return 10 * std::log10(ppdu.GetTransmissionChannelWidth() / 20.0);
+#else
+        return 10 * std::log10(ppdu.GetTxChannelWidth() / 20.0);
+#endif
+    }
+
+    /** Does what the channel does when a frame that is strong enough arrives. */
+    template <typename Powers, typename Ppdu>
+    static void Arrive(Phy* phy, Ptr<const Ppdu> ppdu, double dbm)
+    {
+        const double watts = std::pow(10, 0.1 * (dbm - 30));
+#if MANETCAST_NS3_MINOR < 39
+        Powers powers{{ {0, 0}, watts }};
+#elif MANETCAST_NS3_MINOR < 43
+        Powers powers{{ {{0, 0}, { 0, 0 }}, watts }};
+#else
+        Powers powers{{{{{0, 0}}, {{0, 0}}}, watts}};
+#endif
+#if MANETCAST_NS3_MINOR >= 42
+        phy->TraceSignalArrival(ppdu, dbm, ppdu->GetTxDuration());
+#endif
+#if MANETCAST_NS3_MINOR < 37
+        phy->StartReceivePreamble(ppdu->Copy(), powers, ppdu->GetTxDuration());
+#elif MANETCAST_NS3_MINOR < 48
+        phy->StartReceivePreamble(ppdu, powers, ppdu->GetTxDuration());
+#else
+        Simulator::ScheduleNow([phy, ppdu, powers]() mutable {
+            phy->StartReceivePreamble(ppdu, powers, ppdu->GetTxDuration());
+        });
+#endif
+    }
+
+  private:
+    template <typename Ppdu>
+    void Announce([[maybe_unused]] const Ppdu& ppdu)
+    {
+#if MANETCAST_NS3_MINOR >= 42
+        this->m_signalTransmissionCb(ppdu, ppdu->GetTxVector());
+#endif
+    }
+};
+
+/** Hears only for how long the primary channel is busy. */
+class BusyListener : public WifiPhyListener
+{
+  public:
+    explicit BusyListener(Callback<void, Time> busy)
+        : m_busy(busy)
+    {
+    }
+
+    /** \return a listener, which must be kept for as long as the PHY runs */
+    template <typename Phy>
+    static std::shared_ptr<WifiPhyListener> Attach(Phy& phy, Callback<void, Time> busy)
+    {
+        const std::shared_ptr<WifiPhyListener> listener = std::make_shared<BusyListener>(busy);
+#if MANETCAST_NS3_MINOR < 41
+        phy.RegisterListener(listener.get());
+#else
+        phy.RegisterListener(listener);
+#endif
+        return listener;
+    }
+
+#if MANETCAST_NS3_MINOR < 37
+    void NotifyMaybeCcaBusyStart(Time duration) override
+    {
+        m_busy(duration);
+    }
+#else
+    void NotifyCcaBusyStart(Time duration,
+                            WifiChannelListType channel,
+                            const std::vector<Time>&) override
+    {
+        if (channel == WIFI_CHANLIST_PRIMARY)
+        {
+            m_busy(duration);
+        }
+    }
+#endif
+
+    // clang-format off
+#if MANETCAST_NS3_MINOR < 45
+    void NotifyRxEndError() override {}
+#else
+    void NotifyRxEndError(const WifiTxVector&) override {}
+#endif
+    void NotifyRxStart(Time) override {}
+    void NotifyRxEndOk() override {}
+    void NotifyTxStart(Time, double) override {}
+    void NotifySwitchingStart(Time) override {}
+    void NotifySleep() override {}
+    void NotifyOff() override {}
+    void NotifyWakeup() override {}
+    void NotifyOn() override {}
+
+    // clang-format on
+
+  private:
+    Callback<void, Time> m_busy;
+};
+
+} // namespace compat
+} // namespace manetcast
+} // namespace ns3
+
+#endif /* MANETCAST_COMPAT_H */
