@@ -35,6 +35,18 @@ static constexpr double MARGIN_DB = 1e-9;
 namespace
 {
 
+/** Bit errors in the whole frame, with its header and checksum. */
+class FrameErrorModel : public RateErrorModel
+{
+    bool DoCorrupt(Ptr<Packet> packet) override
+    {
+        PointerValue random;
+        GetAttribute("RanVar", random);
+        const double bits = 8.0 * manetcast::compat::GetFrameSize(packet->GetSize());
+        return random.Get<RandomVariableStream>()->GetValue() < 1 - std::pow(1 - GetRate(), bits);
+    }
+};
+
 void
 AddArpEntries(ArpCache& cache, const Ipv4InterfaceContainer& interfaces)
 {
@@ -215,11 +227,10 @@ ManetcastRadioHelper::InstallWifi(const NodeContainer& nodes) const
         queue->SetMaxDelay(Seconds(30));
         if (m_bitErrorRate > 0)
         {
-            device->GetPhy()->SetPostReceptionErrorModel(
-                CreateObjectWithAttributes<RateErrorModel>("ErrorUnit",
-                                                           StringValue("ERROR_UNIT_BIT"),
-                                                           "ErrorRate",
-                                                           DoubleValue(m_bitErrorRate)));
+            const auto errors = CreateObject<FrameErrorModel>();
+            errors->SetUnit(RateErrorModel::ERROR_UNIT_BIT);
+            errors->SetRate(m_bitErrorRate);
+            device->GetPhy()->SetPostReceptionErrorModel(errors);
         }
     }
     return devices;

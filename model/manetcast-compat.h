@@ -265,6 +265,18 @@ InstallWithoutFlowControl(Helper wifi, const Arguments&... arguments)
 /** Whether the PHY has the attribute CcaSensitivity, and scales RxSensitivity from 20 MHz. */
 inline constexpr bool THRESHOLDS_ARE_PER_20_MHZ = MANETCAST_NS3_MINOR >= 37;
 
+/** \return the bytes of a frame, from those that the PHY shows to its error model */
+constexpr uint32_t
+GetFrameSize(uint32_t shown)
+{
+#if MANETCAST_NS3_MINOR < 43
+    return shown;
+#else
+    /* Only the payload is shown. An RTS, a CTS and an acknowledgement have 16 bytes on average. */
+    return shown > 0 ? shown + 28 : 16;
+#endif
+}
+
 /** A PHY helper that makes another type of PHY. */
 template <typename Helper>
 class PhyHelperOf : public Helper

@@ -65,6 +65,27 @@ BitErrors()
     EXPECT_NEAR(network.heard[1], 232, 35);
 }
 
+/* A frame of 1036 bytes survives with probability 0.19, and one that only prepares it with 0.97. */
+void
+DataFrameHasFourTries()
+{
+    Radio radio;
+    radio.SetBitErrorRate(2e-4);
+    Network network(Chain(2));
+    network.UseRadio(radio);
+    for (int i = 0; i < 400; i++)
+    {
+        network.Run(0.2);
+        network.devices.Get(0)->Send(Create<Packet>(1000),
+                                     network.devices.Get(1)->GetAddress(),
+                                     RAW_PROTOCOL);
+    }
+    network.Run(0.2);
+
+    /* Seven tries would bring 308; the standard deviation is 10. */
+    EXPECT_NEAR(network.heard[1], 228, 35);
+}
+
 /* The ARP caches are left empty, as in every test that routes. */
 void
 ExpectTreeDelivery(const std::string& protocol, const Layout& layout, const Radio& radio)
@@ -285,6 +306,7 @@ Fill(Suite& suite)
     suite.Add("carrier sense at 550 m", [] { ExpectCarrierSense(Radio(), 550); });
     suite.Add("carrier sense at 250 m", [] { ExpectCarrierSense(HiddenRelayRadio(), 250); });
     suite.AddPerLink("bit errors", BitErrors);
+    suite.AddPerLink("a data frame has four tries", DataFrameHasFourTries);
     for (const std::string tree : {"nr-mlpbr", "r-mlpbr"})
     {
         suite.AddPerLink("chain, " + tree, [=] { ExpectTreeDelivery(tree, Chain(5), Radio()); });

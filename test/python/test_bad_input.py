@@ -20,7 +20,6 @@ BAD_ANYWHERE = """
     --initialEnergy=0 | --set=Jitter | --set=Bogus=1 | --set=Jitter=-1 | --set=Prediction=maybe
     --RngRun=-1 | --RngRun=x | --RngRun= | --RngSeed=0 | --pcap=missing/air | --PrintAttributes=x
     --ns3::Bogus::Name=1 | --ns3::Ipv4L3Protocol::DefaultTtl=3x | --ChecksumEnabled=maybe
-    --protocol=aodv --set=EnableHello=false --ns3::WifiPhy::ChannelSettings={7,33,BAND_5GHZ,0}
     --SchedulerType=ns3::Node | --SimulatorImplementationType=x
     --ns3::WifiRemoteStationManager::NonUnicastMode=x
     --ns3::WifiPhy::ChannelSettings={7,33,BAND_5GHZ,0}
@@ -37,6 +36,7 @@ BAD_FOR_UNICAST = """
     --receivers=1 | --senders=1 | --groups=1 | --members=1 | --sources=1 | --join=1@1 | --leave=1@1
     --flows=0 | --flows=13 | --pairs=0 | --pairs=0:0 | --pairs=0:4 | --pairs=0:1,0:1
     --pairs=0:1 --flows=1
+    --flows=1 --protocol=aodv --set=EnableHello=false --ns3::WifiPhy::ChannelSettings={7,33,BAND_5GHZ,0}
 """
 
 
