@@ -376,7 +376,7 @@ class BusyListener : public WifiPhyListener
     template <typename Phy>
     static std::shared_ptr<WifiPhyListener> Attach(Phy& phy, Callback<void, Time> busy)
     {
-        const std::shared_ptr<WifiPhyListener> listener = std::make_shared<BusyListener>(busy);
+        std::shared_ptr<WifiPhyListener> listener = std::make_shared<BusyListener>(busy);
 #if MANETCAST_NS3_MINOR < 41
         phy.RegisterListener(listener.get());
 #else

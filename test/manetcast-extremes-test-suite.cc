@@ -286,7 +286,7 @@ Fill(Suite& suite)
         suite.AddPerLink("at one point on each link, " + protocol, [=] { AtOnePoint(protocol); });
         for (const std::string joules : {"0", "0.01", "1"})
         {
-            suite.AddPerLink(joules + " J, " + protocol,
+            suite.AddPerLink(std::string(joules).append(" J, ").append(protocol),
                              [=] { SmallBatteries(protocol, std::stod(joules)); });
         }
     }

@@ -36,7 +36,7 @@ BAD_FOR_UNICAST = """
     --receivers=1 | --senders=1 | --groups=1 | --members=1 | --sources=1 | --join=1@1 | --leave=1@1
     --flows=0 | --flows=13 | --pairs=0 | --pairs=0:0 | --pairs=0:4 | --pairs=0:1,0:1
     --pairs=0:1 --flows=1
-    --flows=1 --protocol=aodv --set=EnableHello=false --ns3::WifiPhy::ChannelSettings={7,33,BAND_5GHZ,0}
+    --flows=1 --protocol=aodv --set=TtlStart=2 --ns3::WifiPhy::ChannelSettings={7,33,BAND_5GHZ,0}
 """
 
 

@@ -41,7 +41,8 @@ def find_built(name: str) -> Path:
 
 def find_shipped(packaged: str, built: str) -> Path:
     """A file that pip puts into this package, and that other builds have beside manetcast-sim."""
-    return next(Path(__file__).parent.glob(packaged), None) or find_built(built)
+    found = sorted(Path(__file__).parent.glob(packaged))
+    return found[0] if found else find_built(built)
 
 
 def as_text(value: object) -> str:
