@@ -78,7 +78,12 @@ RepairOnStandard(const std::string& protocol, WifiStandard standard, bool qos)
     Network network(ChainWithSpare(4));
     WifiHelper wifi;
     wifi.SetStandard(standard);
-    wifi.SetRemoteStationManager("ns3::IdealWifiManager", "RtsCtsThreshold", UintegerValue(300));
+
+    /* With or without routing, ns-3.42's ideal manager gets no answer to an RTS on 802.11b. */
+    wifi.SetRemoteStationManager(standard == WIFI_STANDARD_80211b ? "ns3::ArfWifiManager"
+                                                                  : "ns3::IdealWifiManager",
+                                 "RtsCtsThreshold",
+                                 UintegerValue(300));
     network.UseOwnWifi(wifi, qos);
     ManetcastEnergyHelper().Install(network.devices);
     network.Route(protocol);
