@@ -4,6 +4,7 @@
 
 #include "manetcast-test-network.h"
 
+#include "ns3/config.h"
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
@@ -216,6 +217,8 @@ PapersRadioGivesUpOnAnyFrame()
 void
 ExpiredFramesAreNotReported()
 {
+    /* Releases that have this limit would otherwise not let a frame block the queue. */
+    Config::SetDefaultFailSafe("ns3::WifiMac::FrameRetryLimit", UintegerValue(65535));
     LinkedNodes network(STAR, OWN_WITHOUT_QOS);
 
     /* That node 2 was once away must not count against it later. */
