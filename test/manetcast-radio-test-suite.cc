@@ -248,7 +248,9 @@ RepairOnDefaultWifi()
     EXPECT_EQ(network.TakeReceived()[3], 12);
     ReplaceRelay(network);
     network.Run(9);
-    EXPECT_BETWEEN(network.received[3], 24, 28);
+
+    /* Under block acknowledgements a break may show only when a frame expires, after 0.5 s. */
+    EXPECT_BETWEEN(network.received[3], 22, 28);
 }
 
 void
