@@ -40,11 +40,17 @@ class FrameErrorModel : public RateErrorModel
 {
     bool DoCorrupt(Ptr<Packet> packet) override
     {
-        PointerValue random;
-        GetAttribute("RanVar", random);
+        if (!m_random)
+        {
+            PointerValue random;
+            GetAttribute("RanVar", random);
+            m_random = random.Get<RandomVariableStream>();
+        }
         const double bits = 8.0 * manetcast::compat::GetFrameSize(packet->GetSize());
-        return random.Get<RandomVariableStream>()->GetValue() < 1 - std::pow(1 - GetRate(), bits);
+        return m_random->GetValue() < 1 - std::pow(1 - GetRate(), bits);
     }
+
+    Ptr<RandomVariableStream> m_random; //!< the base class's, which AssignStreams() reaches
 };
 
 void
