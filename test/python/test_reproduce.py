@@ -96,6 +96,33 @@ def test_each_kind_of_claim_gets_its_verdict():
     assert page.count("&lt;b&gt;") == len(CLAIMS) and "<img" in page
 
 
+def test_rankings_order_the_protocols_along_each_axis():
+    tables = {"fewest": 'part = "size"\nmetric = "copies"\nbest = "lowest"',
+              "most": 'part = "size"\nmetric = "copies"\nbest = "highest"\nwhere = { rate = 2 }',
+              "tied": 'part = "size"\nmetric = "sent"\nbest = "highest"',
+              "null": 'part = "size"\nmetric = "seconds_between_discoveries"\nbest = "highest"',
+              "uneven": 'metric = "copies"\nbest = "lowest"'}
+    reproduce(GRID + "".join(f'[[rankings]]\nname = "{name}"\n{text}\n'
+                             for name, text in tables.items()))
+    found = {each["name"]: each for each in json.loads(Path("out/rankings.json").read_text())}
+
+    def places(name, key):
+        return [(row["protocol"].split()[0], [place and place[key] for place in row["places"]])
+                for row in found[name]["rows"]]
+
+    assert found["fewest"]["columns"] == ["all", "nodes 4", "nodes 8", "rate 2", "rate 4"]
+    assert places("fewest", "value") == [("r-mlpbr", [1] * 5), ("flood", [6, 4, 8, 6, 6])]
+    assert places("fewest", "leads") == [("r-mlpbr", [True] * 5), ("flood", [False] * 5)]
+    assert places("fewest", "saturated")[1] == ("flood", [True, False, True, True, True])
+    assert places("most", "rank") == [("flood", [1] * 3), ("r-mlpbr", [2] * 3)]
+    assert places("tied", "rank") == [("flood", [1] * 5), ("r-mlpbr", [1] * 5)]
+    assert places("null", "rank") == [("r-mlpbr", [1] * 5), ("flood", [None] * 5)]
+    # The tree did not run in the other part, so the whole is no comparison for it.
+    assert [(name, ranks[:3]) for name, ranks in places("uneven", "rank")] == [
+        ("flood", [1, 1, 2]), ("r-mlpbr", [None, None, 1])]
+    assert "8.00†" in Path("out/report.html").read_text()
+
+
 def test_a_scale_uses_only_its_own_runs_of_a_shared_database():
     reproduce(STUDY, "--db=all.db")
     claims = reproduce(STUDY, "--db=all.db", "--scale=small")
@@ -150,6 +177,9 @@ GOOD = 'claim = "x"\nmetric = "pdr"\nabove = 0\n'
     ('pdr = "1"', "'pdr' is taken"),
     ('more = "copies +"', "not a formula"),
     ('[[figures]]\nmetric = "pdr"\nx = "nodes"\nname = "../x"', "figure 1: give it a name"),
+    ('[[rankings]]\nmetric = "pdr"', "ranking 1: it needs best"),
+    ('[[rankings]]\nmetric = "pdr"\nbest = "higest"', "did you mean highest"),
+    ('[[rankings]]\nmetric = "pdr"\nbest = "lowest"\n' * 2, "ranking 2: give it a name"),
     ("[scales.full]", "the study itself is full"),
     ('[scales.quick]\nparts = "sizes"', "did you mean size"),
     ("[scales.quick]\nonly = { nodes = 5 }", "0 runs"),

@@ -24,7 +24,7 @@ MAX_RUNS = 1_000_000
 # A sweep decides these itself, or all its runs would write the same file.
 _RESERVED = ("db", "json", "pcap", "anim", "replay", *WITHOUT_RUN)
 
-_OF_ANALYSIS = ["metrics", "claims", "figures"]
+_OF_ANALYSIS = ["metrics", "claims", "figures", "rankings"]
 
 _LOWER_CASE = ("area", "broadcast", "energyModel", "link", "propagation")
 

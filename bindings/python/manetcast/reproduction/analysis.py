@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Reading a study's metrics, claims and figures. All are checked before any run."""
+"""Reading a study's metrics, claims, figures and rankings. All are checked before any run."""
 
 import contextlib
 import math
@@ -12,6 +12,7 @@ from ..statistics import SATURATED
 from ..study import Study
 from .claims import Claim
 from .formula import Formula
+from .rankings import Ranking
 from .selection import Choice, View, matches, read_choice, view_of
 
 # doc/metrics.rst defines these, and a test holds the list to the simulator's.
@@ -26,6 +27,7 @@ METRICS = """sent expected delivered duplicates pdr reachable pdr_reachable hops
 _CLAIM_KEYS = ["claim", "paper", "part", "metric", "where", "of", "against", "measure", "over",
                "above", "below", "unsaturated"]
 _FIGURE_KEYS = ["name", "caption", "part", "metric", "where", "x"]
+_RANKING_KEYS = ["name", "caption", "part", "metric", "where", "best"]
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,18 @@ class Analysis:
         self.formulas: dict[str, Formula] = {}
         with self._about("[metrics]"):
             self._read_formulas(study.analysis.get("metrics", {}))
-        self.claims, self.figures = [], []
+        self.claims: list[Claim] = []
+        self.figures: list[Drawing] = []
+        self.rankings: list[Ranking] = []
         for number, table in enumerate(self._tables(study, "claims"), 1):
             with self._about(f"claim {number}"):
                 self.claims.append(self._read_claim(_spell(table, _CLAIM_KEYS)))
         for number, table in enumerate(self._tables(study, "figures"), 1):
             with self._about(f"figure {number}"):
                 self.figures.append(self._read_figure(_spell(table, _FIGURE_KEYS)))
+        for number, table in enumerate(self._tables(study, "rankings"), 1):
+            with self._about(f"ranking {number}"):
+                self.rankings.append(self._read_ranking(_spell(table, _RANKING_KEYS)))
 
     @contextlib.contextmanager
     def _about(self, place: str) -> Iterator[None]:
@@ -110,9 +117,7 @@ class Analysis:
 
     def _read_figure(self, given: Mapping[str, Any]) -> Drawing:
         part, metric, where, views = self._read_scope(given)
-        chosen = [view for view in views if matches(view, where)]
-        if not chosen:
-            raise InputError("no cell fits it")
+        chosen = _fitting(views, where)
         x = match_name(_text(given, "x"), sorted({name for view in chosen for name, _ in view}),
                        "flag among its cells")
         name = str(given.get("name", f"{metric}-by-{x}"))
@@ -120,6 +125,23 @@ class Analysis:
                                                                  for each in self.figures):
             raise InputError(f"give it a name of its own that suits a file, not {name!r}")
         return Drawing(name, str(given.get("caption", "")), part, metric, where, x)
+
+    def _read_ranking(self, given: Mapping[str, Any]) -> Ranking:
+        part, metric, where, views = self._read_scope(given)
+        _fitting(views, where)
+        best = match_name(_text(given, "best"), ["highest", "lowest"], "best")
+        name = str(given.get("name", metric))
+        if name in (each.name for each in self.rankings):
+            raise InputError(f"give it a name of its own, not {name!r}")
+        return Ranking(name, str(given.get("caption", name)), part, metric, where,
+                       best == "highest")
+
+
+def _fitting(views: list[View], where: Choice) -> list[View]:
+    chosen = [view for view in views if matches(view, where)]
+    if not chosen:
+        raise InputError("no cell fits it")
+    return chosen
 
 
 def _spell(table: Mapping[str, Any], keys: list[str]) -> dict[str, Any]:

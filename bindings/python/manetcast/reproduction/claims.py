@@ -67,15 +67,15 @@ def _intervals(claim: Claim, effects: list[Effect]) -> list[tuple[str, Interval,
             or math.isfinite(below)]
 
 
-def _number(value: float) -> str:
+def show_number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:#.3g}" if abs(value) >= 0.1 \
         else f"{value:.3f}"
 
 
 def show(interval: Interval) -> str:
-    if not math.isfinite(interval.high - interval.low):
-        return f"{_number(interval.value)} (no interval)"
-    return f"{_number(interval.value)} ({_number(interval.low)} to {_number(interval.high)})"
+    value, low, high = map(show_number, (interval.value, interval.low, interval.high))
+    is_known = math.isfinite(interval.high - interval.low)
+    return f"{value} ({low} to {high})" if is_known else f"{value} (no interval)"
 
 
 def _as_json(interval: Interval) -> dict[str, float | None]:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A study's figures, and the page that has them and its claims."""
+"""A study's figures, and the page that has them, its claims and its rankings."""
 
 from pathlib import Path
 from typing import Any, Sequence
@@ -26,11 +26,11 @@ def _draw(drawing: Drawing, results: Results, folder: Path) -> list[dict[str, An
 
 
 def write_report(folder: Path, study: Study, drawings: Sequence[Drawing], results: Results,
-                 claims: Sequence[dict[str, Any]]) -> None:
+                 claims: Sequence[dict[str, Any]], rankings: Sequence[dict[str, Any]]) -> None:
     runs = [run for cell in results.runs.values() for run in cell]
     figures = make_folder(folder / "figures")
     write_page(folder / "report.html", "claims.html", title=study.title or "Claims",
-               scale=study.scale, claims=claims, seeds=len(study.runs),
+               scale=study.scale, claims=claims, rankings=rankings, seeds=len(study.runs),
                fixed=Comparison(runs).fixed,
                duplicates=results.count_duplicates(),
                plots=[plot for drawing in drawings for plot in _draw(drawing, results, figures)],

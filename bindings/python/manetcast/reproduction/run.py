@@ -14,6 +14,7 @@ from ..statistics import SATURATED
 from ..study import MAX_RUNS, read_study
 from .analysis import Analysis
 from .claims import judge
+from .rankings import rank
 from .results import Results
 
 
@@ -23,6 +24,7 @@ class Reproduction:
     runs: int
     failed: int
     duplicates: dict[str, int]  # by protocol, for those that delivered any
+    rankings: list[dict[str, Any]]  # as in rankings.json
 
 
 def find_study(name: PathLike) -> Path:
@@ -60,11 +62,14 @@ def reproduce(name: PathLike, out: PathLike, *, scale: str | None = None, runs: 
     good = [run for cell in results.runs.values() for run in cell]
     outcome = Reproduction([judge(claim, results) for claim in analysis.claims],
                            len(good) + len(results.failures), len(results.failures),
-                           results.count_duplicates())
+                           results.count_duplicates(),
+                           [rank(ranking, results) for ranking in analysis.rankings])
     shown = ["pdr", *(each.metric for each in analysis.claims),
-             *(each.metric for each in analysis.figures), *analysis.formulas.keys() & {SATURATED},
+             *(each.metric for each in analysis.figures),
+             *(each.metric for each in analysis.rankings), *analysis.formulas.keys() & {SATURATED},
              "duplicates"]
-    write_whole(folder / "claims.json", (json.dumps(outcome.claims, indent=1) + "\n").encode())
+    for file, entries in ("claims.json", outcome.claims), ("rankings.json", outcome.rankings):
+        write_whole(folder / file, (json.dumps(entries, indent=1) + "\n").encode())
     write_whole(folder / "summary.csv", results.as_csv(list(dict.fromkeys(shown))).encode())
-    write_report(folder, study, analysis.figures, results, outcome.claims)
+    write_report(folder, study, analysis.figures, results, outcome.claims, outcome.rankings)
     return outcome
