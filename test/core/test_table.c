@@ -22,7 +22,7 @@ release_item(mc_node* node, void* entry)
 }
 
 static const mc_table_kind small_kind = {sizeof(item), 3, release_item};
-static const mc_table_kind large_kind = {sizeof(item), 64, release_item};
+static const mc_table_kind large_kind = {.entry_size = sizeof(item), .limit = 64};
 
 SOLO_TEST(an_entry_is_gone_at_its_deadline_and_comes_back_zeroed)
 {
@@ -73,6 +73,24 @@ SOLO_TEST(a_full_table_gives_up_the_first_to_expire)
     }
     mc_table_clear(node, &table);
     assert_memory_equal(releases, ((unsigned[]){1, 1, 1, 1}), sizeof releases);
+}
+
+SOLO_TEST(expired_entries_neither_pile_up_nor_displace_live_ones)
+{
+    const size_t live_counts[] = {5, large_kind.limit};
+    for (size_t i = 0; i < 2; i++)
+    {
+        mc_table table = {0};
+        const size_t live = live_counts[i];
+        for (size_t key = 0; key < 500; key++)
+        {
+            solo_advance(n, node->now + 1);
+            assert_non_null(mc_table_obtain(node, &table, &large_kind, key, (mc_time)live));
+            assert_int_equal(mc_table_count(node, &table), key < live ? key + 1 : live);
+            assert_in_range(table.used, 1, i == 0 ? 2 * live : large_kind.limit);
+        }
+        mc_table_clear(node, &table);
+    }
 }
 
 /* An array of deadlines is the oracle, through additions, removals and refused allocations. */
@@ -133,6 +151,7 @@ main(void)
         cmocka_unit_test(an_entry_is_gone_at_its_deadline_and_comes_back_zeroed),
         cmocka_unit_test(obtaining_lengthens_a_life_and_never_shortens_it),
         cmocka_unit_test(a_full_table_gives_up_the_first_to_expire),
+        cmocka_unit_test(expired_entries_neither_pile_up_nor_displace_live_ones),
         cmocka_unit_test(agrees_with_a_plain_array),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -10,7 +10,7 @@ static size_t
 lower_bound(const mc_table* table, uint64_t key)
 {
     size_t low = 0;
-    size_t high = table->count;
+    size_t high = table->used;
     while (low < high)
     {
         const size_t middle = low + (high - low) / 2;
@@ -40,7 +40,7 @@ static void
 evict_first_to_expire(mc_node* node, mc_table* table)
 {
     mc_entry* victim = table->slots[0].entry;
-    for (size_t i = 1; i < table->count; i++)
+    for (size_t i = 1; i < table->used; i++)
     {
         if (table->slots[i].entry->expires < victim->expires)
         {
@@ -51,15 +51,24 @@ evict_first_to_expire(mc_node* node, mc_table* table)
     mc_table_sweep(node, table);
 }
 
+/* A sweep visits every entry, so it waits for the table to double, unless the expired entries own
+ * something or stand in the way. */
+static bool
+needs_sweep(const mc_table* table, uint64_t key)
+{
+    const size_t at = lower_bound(table, key);
+    return table->kind->release || table->used >= 2 * table->kept_by_sweep ||
+           table->used == table->kind->limit || (at < table->used && table->slots[at].key == key);
+}
+
 static mc_entry*
 insert(mc_node* node, mc_table* table, uint64_t key)
 {
-    /* This also removes an expired entry with the same key. */
-    if (mc_table_full(node, table))
+    if (needs_sweep(table, key) && mc_table_full(node, table))
     {
         evict_first_to_expire(node, table);
     }
-    mc_slot* slots = mc_grow(node, table->slots, table->count, &table->capacity, sizeof *slots);
+    mc_slot* slots = mc_grow(node, table->slots, table->used, &table->capacity, sizeof *slots);
     if (!slots)
     {
         return NULL;
@@ -72,9 +81,9 @@ insert(mc_node* node, mc_table* table, uint64_t key)
     }
     *entry = (mc_entry){key, node->now};
     const size_t at = lower_bound(table, key);
-    memmove(slots + at + 1, slots + at, (table->count - at) * sizeof *slots);
+    memmove(slots + at + 1, slots + at, (table->used - at) * sizeof *slots);
     slots[at] = (mc_slot){key, entry};
-    table->count++;
+    table->used++;
     return entry;
 }
 
@@ -83,7 +92,7 @@ mc_table_find(const mc_node* node, const mc_table* table, uint64_t key)
 {
     const size_t at = lower_bound(table, key);
     mc_entry* entry =
-        at < table->count && table->slots[at].key == key ? table->slots[at].entry : NULL;
+        at < table->used && table->slots[at].key == key ? table->slots[at].entry : NULL;
     return entry && entry->expires > node->now ? entry : NULL;
 }
 
@@ -129,14 +138,14 @@ bool
 mc_table_full(mc_node* node, mc_table* table)
 {
     mc_table_sweep(node, table);
-    return table->count > 0 && table->count == table->kind->limit;
+    return table->used > 0 && table->used == table->kind->limit;
 }
 
 void
 mc_table_sweep(mc_node* node, mc_table* table)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < table->count; i++)
+    for (size_t i = 0; i < table->used; i++)
     {
         mc_entry* entry = table->slots[i].entry;
         if (entry->expires > node->now)
@@ -148,13 +157,14 @@ mc_table_sweep(mc_node* node, mc_table* table)
             free_entry(node, table, entry);
         }
     }
-    table->count = kept;
+    table->used = kept;
+    table->kept_by_sweep = kept;
 }
 
 void
 mc_table_clear(mc_node* node, mc_table* table)
 {
-    for (size_t i = 0; i < table->count; i++)
+    for (size_t i = 0; i < table->used; i++)
     {
         free_entry(node, table, table->slots[i].entry);
     }
@@ -165,7 +175,7 @@ mc_table_clear(mc_node* node, mc_table* table)
 void*
 mc_table_next(const mc_node* node, const mc_table* table, size_t* position)
 {
-    while (*position < table->count)
+    while (*position < table->used)
     {
         mc_entry* entry = table->slots[(*position)++].entry;
         if (entry->expires > node->now)

@@ -33,8 +33,9 @@ typedef struct mc_table
 {
     const mc_table_kind* kind;
     mc_slot* slots;
-    size_t count;
+    size_t used; /**< slots, expired entries included */
     size_t capacity;
+    size_t kept_by_sweep;
 } mc_table;
 
 static inline uint64_t
@@ -60,8 +61,8 @@ void* mc_table_find(const mc_node* node, const mc_table* table, uint64_t key);
 
 /**
  * Finds the entry or adds a zeroed one, and makes it last at least `lifetime` more, which may be
- * MC_NEVER. Adding frees the expired entries and, in a full table, the one that expires first. So
- * hold no other entry of the table across this call, and add none while iterating over it.
+ * MC_NEVER. Adding may free the expired entries and, in a full table, the one that expires first.
+ * So hold no other entry of the table across this call, and add none while iterating over it.
  * Returns NULL if memory is short.
  */
 void* mc_table_obtain(mc_node* node,
