@@ -46,6 +46,12 @@ InstallRadios(const Flags& flags, const NodeContainer& nodes, ManetcastRow& para
                                                   : ManetcastRadioHelper::FREE_SPACE);
     radio.SetLink(link == "fast" ? ManetcastRadioHelper::FAST : ManetcastRadioHelper::WIFI);
     radio.SetBitErrorRate(bitErrorRate);
+    if (flags.Has("queueTimeout"))
+    {
+        const double timeout = flags.GetReal("queueTimeout", 0.01, 3600);
+        parameters.Set("queueTimeout", timeout);
+        radio.SetQueueTimeout(Seconds(timeout));
+    }
     NetDeviceContainer devices = radio.Install(nodes);
     ManetcastRadioHelper::AssignStreams(devices, RADIO_STREAMS);
     return devices;

@@ -121,6 +121,18 @@ ManetcastRadioHelper::SetBitErrorRate(double rate)
     m_bitErrorRate = rate;
 }
 
+void
+ManetcastRadioHelper::SetQueueTimeout(Time timeout)
+{
+    if (!timeout.IsStrictlyPositive())
+    {
+        throw ManetcastInputError("the queue's time-out must be positive, not ",
+                                  timeout.GetSeconds(),
+                                  " s");
+    }
+    m_queueTimeout = timeout;
+}
+
 double
 ManetcastRadioHelper::GetLoss(double distance) const
 {
@@ -154,6 +166,10 @@ ManetcastRadioHelper::InstallFast(const NodeContainer& nodes) const
         DoubleValue(m_propagation == TWO_RAY ? CROSSOVER : 1e9),
         "BitErrorRate",
         DoubleValue(m_bitErrorRate));
+    if (m_queueTimeout)
+    {
+        channel->SetAttribute("QueueTimeout", TimeValue(*m_queueTimeout));
+    }
     NetDeviceContainer devices;
     for (auto node = nodes.Begin(); node != nodes.End(); ++node)
     {
@@ -230,7 +246,7 @@ ManetcastRadioHelper::InstallWifi(const NodeContainer& nodes) const
         Ptr<WifiMacQueue> queue =
             DynamicCast<AdhocWifiMac>(device->GetMac())->GetTxop()->GetWifiMacQueue();
         queue->SetMaxSize(QueueSize("100p"));
-        queue->SetMaxDelay(Seconds(30));
+        queue->SetMaxDelay(m_queueTimeout.value_or(Seconds(30)));
         if (m_bitErrorRate > 0)
         {
             const auto errors = CreateObject<FrameErrorModel>();

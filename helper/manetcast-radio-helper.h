@@ -6,6 +6,9 @@
 #include "ns3/ipv4-interface-container.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
+#include "ns3/nstime.h"
+
+#include <optional>
 
 namespace ns3
 {
@@ -46,6 +49,9 @@ class ManetcastRadioHelper
     /** Corrupts each received bit with this probability, on top of noise and collisions. */
     void SetBitErrorRate(double rate);
 
+    /** Drops a frame that has waited this long. ns-2's queue never did, so the default is 30 s. */
+    void SetQueueTimeout(Time timeout);
+
     /** \return a radio on each node, all on one new channel */
     NetDeviceContainer Install(NodeContainer nodes) const;
 
@@ -82,6 +88,7 @@ class ManetcastRadioHelper
     double m_carrierSenseRange;
     Propagation m_propagation{TWO_RAY};
     double m_bitErrorRate{0};
+    std::optional<Time> m_queueTimeout;
 };
 
 } // namespace ns3

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Puts the output of `manetcast reproduce` into doc/results.rst. Usage: results_page.py FOLDER
+"""Puts the output of `manetcast reproduce` into the manual. Usage: results_page.py FOLDER
 
 FOLDER/NAME has a study's full scale, and NAME-central and NAME-wifi those scales. Only the blocks
-after ".. claims of NAME" are rewritten; the text around them is for a person to bring up to date.
+after ".. claims of NAME" and ".. ranking RANKING of NAME" are rewritten; the text around them is
+for a person to bring up to date.
 """
 
 import json
@@ -13,6 +14,9 @@ from pathlib import Path
 from typing import Any, Sequence
 
 DOC = Path(__file__).resolve().parents[1] / "doc"
+PAGES = ["results.rst", "which-protocol.rst"]
+BLOCK = re.compile(r"(?ms)^(?P<head>\.\. (claims|ranking (?P<ranking>\S+)) of (?P<study>\S+))$"
+                   r".*?(?=^\.\. end$)")
 
 Claim = dict[str, Any]
 
@@ -56,19 +60,35 @@ def describe(folder: Path, name: str) -> str:
                       read_claims(folder / f"{name}-wifi"))])
 
 
-def main(folder: Path) -> None:
-    page = (DOC / "results.rst").read_text()
-    (DOC / "results").mkdir(exist_ok=True)
-    for name in re.findall(r"(?m)^\.\. claims of (\S+)$", page):
-        if not (folder / name).is_dir():
-            continue
-        page = re.sub(rf"(?ms)(^\.\. claims of {name}$).*?(?=^\.\. end$)",
-                      lambda found: f"{found[1]}\n\n{describe(folder, name)}\n\n", page)
-        shutil.copy(folder / name / "summary.csv", DOC / "results" / f"{name}.csv")
-        for figure in re.findall(rf"image:: results/{name}\.(\S+)", page):
-            shutil.copy(folder / name / "figures" / figure, DOC / "results" / f"{name}.{figure}")
-    (DOC / "results.rst").write_text(page)
+def show_place(place: dict[str, Any] | None) -> str:
+    if place is None:
+        return "none"
+    return (f"**{place['shown']}**" if place["leads"] else str(place["shown"])) \
+        + " †" * place["saturated"]
+
+
+def show_ranking(folder: Path, name: str) -> str:
+    [ranking] = [each for each in json.loads((folder / "rankings.json").read_text())
+                 if each["name"] == name]
+    return table(["Protocol", *ranking["columns"]],
+                 [(row["protocol"], *map(show_place, row["places"])) for row in ranking["rows"]])
+
+
+def update(path: Path, folder: Path) -> None:
+    def refill(block: re.Match[str]) -> str:
+        study = folder / block["study"]
+        if not study.is_dir():
+            return block.group()
+        shutil.copy(study / "summary.csv", DOC / "results" / f"{study.name}.csv")
+        for figure in re.findall(rf"image:: results/{study.name}\.(\S+)", block.string):
+            shutil.copy(study / "figures" / figure, DOC / "results" / f"{study.name}.{figure}")
+        text = (show_ranking(study, block["ranking"]) if block["ranking"]
+                else describe(folder, study.name))
+        return f"{block['head']}\n\n{text}\n\n"
+
+    path.write_text(BLOCK.sub(refill, path.read_text()))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    for page in PAGES:
+        update(DOC / page, Path(sys.argv[1]))

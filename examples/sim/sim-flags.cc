@@ -40,6 +40,7 @@ const Flag FLAGS[] = {
     {"range", "250", "the radio's range in metres"},
     {"propagation", "two-ray", "two-ray or free-space"},
     {"bitErrorRate", "0", "the chance that a received bit is corrupt"},
+    {"queueTimeout", "", "seconds that a frame may wait to be sent; 30 by default"},
     {"positionError", "0", "standard deviation in metres of the error in a node's own position"},
     {"link", "wifi", "the link layer: wifi, or fast for the same MAC in a fraction of the time"},
     {"broadcast", "flood", "how discovery requests spread: flood or dmef"},

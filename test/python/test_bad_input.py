@@ -13,7 +13,7 @@ BAD_ANYWHERE = """
     --duration=2 | --duration=2.0000000001 | --duration=-1 | --duration=nan | --duration=1e99
     --duration=5s | --nodes=0 | --nodes=1 | --nodes=2.5 | --nodes=70000 | --area=100 | --area=0x5
     --area=5x | --area=5x5x5 | --minSpeed=11 | --minSpeed=-1 | --maxSpeed=inf | --maxSpeed=1e-9
-    --pause=-1 | --positionsAt=-1 | --positionsAt=noon | --range=0 | --range=1e9
+    --pause=-1 | --positionsAt=-1 | --positionsAt=noon | --range=0 | --range=1e9 | --queueTimeout=0
     --propagation=fog | --bitErrorRate=1.5 | --positionError=-1 | --link=wire | --broadcast=shout
     --rate=0 | --rate=1,5 | --packetSize=0 | --packetSize=65508 | --start=3 | --start=2:1
     --start=-1 | --start=1: | --fail=4@1 | --fail=1 | --fail=1@6 | --fail=1@ | --energyModel=solar

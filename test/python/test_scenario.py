@@ -168,6 +168,13 @@ def test_bit_errors_lose_frames():
     assert results["pdr"] == approx((1 - 1e-4) ** (8 * 600), abs=0.08)
 
 
+@pytest.mark.parametrize("link", ["wifi", "fast"])
+def test_a_frame_waits_no_longer_than_the_queue_allows(link):
+    overload = chain(0, 100, rate=1000, duration=5, link=link)
+    assert simulate(**overload)["delay_p50_ms"] > 200
+    assert 40 < simulate(**overload, queueTimeout=0.05)["delay_p95_ms"] < 70
+
+
 def test_position_error_spoils_predictions():
     def predicted(error):
         flags = chain(0, 1, pairs="0:3", positionError=error, **UNICAST)

@@ -16,7 +16,8 @@ Place = tuple[float, float, float]
 
 NUMBER_SIZE = 4  # each packet begins with its number
 
-_NOT_EMULATED = ("link", "propagation", "positionError", "db", "anim", "replay", "json",
+_NOT_EMULATED = ("link", "propagation", "queueTimeout", "positionError", "db", "anim", "replay",
+                 "json",
                  *WITHOUT_RUN)
 
 

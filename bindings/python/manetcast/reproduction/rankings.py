@@ -10,6 +10,9 @@ from .claims import show_number
 from .results import Results
 from .selection import Choice, View, matches
 
+# By the interval alone, a protocol that is erratic enough would always tie with the best.
+_NEAR = 0.05
+
 
 @dataclass(frozen=True)
 class Ranking:
@@ -38,9 +41,10 @@ def _place(samples: Mapping[str, Mapping[Seed, float]],
     places = {}
     for protocol, mean in means.items():
         gap = paired_difference(samples[protocol], samples[best])
+        is_near = abs(mean - means[best]) <= _NEAR * abs(means[best])
         places[protocol] = {"value": mean, "shown": show_number(mean),
                             "rank": 1 + sum(sign * other < sign * mean for other in means.values()),
-                            "leads": not (gap and gap.excludes_zero)}
+                            "leads": is_near and not (gap and gap.excludes_zero)}
     return places
 
 
