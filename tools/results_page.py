@@ -63,8 +63,8 @@ def describe(folder: Path, name: str) -> str:
 def show_place(place: dict[str, Any] | None) -> str:
     if place is None:
         return "none"
-    return (f"**{place['shown']}**" if place["leads"] else str(place["shown"])) \
-        + " †" * place["saturated"]
+    form = ("**{}**" if place["leads"] else "{}") + (" †" if place["saturated"] else "")
+    return form.format(place["shown"])
 
 
 def show_ranking(folder: Path, name: str) -> str:

@@ -46,6 +46,14 @@ InstallDsr(const NodeContainer& nodes)
 {
     InstallStack(nodes, nullptr);
     DsrHelper helper;
+
+    /* If DSR's check of its buffer at 100 s finds a packet to send, the next check can abort. */
+    TypeId::AttributeInformation interval;
+    dsr::DsrRouting::GetTypeId().LookupAttributeByName("SendBuffInterval", &interval);
+    if (interval.initialValue == interval.originalInitialValue)
+    {
+        helper.Set("SendBuffInterval", TimeValue(Seconds(1e8)));
+    }
     DsrMainHelper().Install(helper, nodes);
     AssignStreams<dsr::DsrRouting>(nodes);
 }

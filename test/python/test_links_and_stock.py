@@ -3,7 +3,7 @@
 
 import pytest
 from conftest import CLUSTER, MULTICAST, PROTOCOLS, chain, column, output, read_capture, refuse
-from conftest import simulate
+from conftest import simulate, write_trace
 from pytest import approx
 
 STOCK = ["aodv", "olsr", "dsdv", "dsr"]
@@ -79,6 +79,14 @@ def test_set_reaches_a_stock_protocol():
                                       "--set=HelloInterval=soon", "--positionError=5"])
 def test_bad_input_for_a_stock_protocol(argument):
     refuse(argument, naming=argument.split("=")[0], protocol="aodv", flows=1, **CLUSTER)
+
+
+def test_dsr_survives_a_backlog_at_two_checks_of_its_buffer():
+    """The destination comes back just before 100 s and 600 s. ns-3.37's default aborts on this."""
+    moves = [(99.2, 1, 100, 0, 10000), (583.5, 1, 500, 0, 10000), (599.2, 1, 100, 0, 10000)]
+    results = simulate(protocol="dsr", link="fast", mobility=write_trace([(0, 0), (500, 0)], moves),
+                       pairs="0:1", start=97.7, duration=605, rate=10)
+    assert results["pdr_reachable"] > 0.9
 
 
 def test_dsr_refuses_more_nodes_than_it_can_number():
