@@ -11,3 +11,4 @@ version = release = (Path(__file__).parents[1] / "VERSION").read_text().strip()
 highlight_language = "text"
 html_theme = "classic"
 html_title = f"manetcast {version}"
+html_theme_options = {"body_max_width": "none"}  # some tables of results are wide

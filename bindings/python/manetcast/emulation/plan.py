@@ -17,8 +17,7 @@ Place = tuple[float, float, float]
 NUMBER_SIZE = 4  # each packet begins with its number
 
 _NOT_EMULATED = ("link", "propagation", "queueTimeout", "positionError", "db", "anim", "replay",
-                 "json",
-                 *WITHOUT_RUN)
+                 "json", *WITHOUT_RUN)
 
 
 @dataclass(frozen=True, order=True)
