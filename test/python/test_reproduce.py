@@ -59,6 +59,8 @@ CLAIMS = {
     "parameter": ('metric = "delay_ms"\nof = { set.Jitter = 0.1 }\n'
                   'against = { set.Jitter = 0.01 }\nabove = 2', "holds", ""),
     "value": ('metric = "pdr"\npart = "size"\nof = "flood"\nabove = 0.9', "holds", "1.00"),
+    "parts": ('metric = "copies"\npart = ["size", "jitter"]\nof = "flood"\nabove = 5', "holds",
+              "5.33"),
     "null": ('metric = "seconds_between_discoveries"\npart = "size"\nabove = 0', "inconclusive",
              "missing in 4 of 8"),
 }
@@ -164,6 +166,8 @@ GOOD = 'claim = "x"\nmetric = "pdr"\nabove = 0\n'
      "claim 1: there is no key 'agianst'; did you mean"),
     ("[[claims]]\n" + GOOD + "[[claims]]\n" + GOOD.replace("pdr", "pdf"),
      "claim 2: there is no metric"),
+    ("[[claims]]\n" + GOOD + 'part = ["size", "jiter"]', "did you mean jitter"),
+    ("[[claims]]\n" + GOOD + "part = []", "part is an empty list"),
     ("[[claims]]\n" + GOOD + 'of = "flod"', "did you mean flood"),
     ("[[claims]]\n" + GOOD + "where = { nodes = 5 }", "no cell with the nodes '5'"),
     ("[[claims]]\n" + GOOD + "where = { speed = 5 }", "no flag among its cells 'speed'"),

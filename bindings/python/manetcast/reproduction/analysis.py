@@ -34,7 +34,7 @@ _RANKING_KEYS = ["name", "caption", "part", "metric", "where", "best"]
 class Drawing:
     name: str
     caption: str
-    part: str | None
+    parts: list[str]
     metric: str
     where: Choice
     x: str
@@ -84,15 +84,19 @@ class Analysis:
                 raise InputError(f"{name!r} is taken, or is not one word")
             self.formulas[name] = Formula(text, [*METRICS, *self.formulas])
 
-    def _read_scope(self, given: Mapping[str, Any]) -> tuple[str | None, str, Choice, list[View]]:
-        """The part, the metric, the condition, and the part's cells."""
-        part = match_name(str(given["part"]), self._whole, "part") if "part" in given else None
-        views = [view for name, own in self._whole.items() if part in (None, name) for view in own]
+    def _read_scope(self, given: Mapping[str, Any]) -> tuple[list[str], str, Choice, list[View]]:
+        """The parts, the metric, the condition, and those parts' cells."""
+        named = given.get("part", list(self._whole))
+        parts = [match_name(str(name), self._whole, "part")
+                 for name in (named if isinstance(named, list) else [named])]
+        if not parts:
+            raise InputError("part is an empty list")
+        views = [view for name in parts for view in self._whole[name]]
         metric = match_name(_text(given, "metric"), [*METRICS, *self.formulas], "metric")
-        return part, metric, read_choice(given.get("where", {}), views), views
+        return parts, metric, read_choice(given.get("where", {}), views), views
 
     def _read_claim(self, given: Mapping[str, Any]) -> Claim:
-        part, metric, where, views = self._read_scope(given)
+        parts, metric, where, views = self._read_scope(given)
         against = read_choice(given.get("against", {}), views)
         measures = ["ratio", "difference"] if against else ["value"]
         above, below = given.get("above", -math.inf), given.get("below", math.inf)
@@ -103,7 +107,7 @@ class Analysis:
         if type(unsaturated) is not bool or (unsaturated and SATURATED not in self.formulas):
             raise InputError(f"unsaturated is true or false, and needs a metric {SATURATED}")
         claim = Claim(
-            _text(given, "claim"), str(given.get("paper", "")), part, metric, where,
+            _text(given, "claim"), str(given.get("paper", "")), parts, metric, where,
             read_choice(given.get("of", {}), views), against,
             match_name(str(given.get("measure", measures[0])), measures,
                        f"measure {'with' if against else 'without'} against"),
@@ -116,7 +120,7 @@ class Analysis:
         return replace(claim, comparisons=len(claim.pairs(views)))
 
     def _read_figure(self, given: Mapping[str, Any]) -> Drawing:
-        part, metric, where, views = self._read_scope(given)
+        parts, metric, where, views = self._read_scope(given)
         chosen = _fitting(views, where)
         x = match_name(_text(given, "x"), sorted({name for view in chosen for name, _ in view}),
                        "flag among its cells")
@@ -124,16 +128,16 @@ class Analysis:
         if not re.fullmatch(r"\w[\w.-]{0,99}", name) or name in (each.name
                                                                  for each in self.figures):
             raise InputError(f"give it a name of its own that suits a file, not {name!r}")
-        return Drawing(name, str(given.get("caption", "")), part, metric, where, x)
+        return Drawing(name, str(given.get("caption", "")), parts, metric, where, x)
 
     def _read_ranking(self, given: Mapping[str, Any]) -> Ranking:
-        part, metric, where, views = self._read_scope(given)
+        parts, metric, where, views = self._read_scope(given)
         _fitting(views, where)
         best = match_name(_text(given, "best"), ["highest", "lowest"], "best")
         name = str(given.get("name", metric))
         if name in (each.name for each in self.rankings):
             raise InputError(f"give it a name of its own, not {name!r}")
-        return Ranking(name, str(given.get("caption", name)), part, metric, where,
+        return Ranking(name, str(given.get("caption", name)), parts, metric, where,
                        best == "highest")
 
 

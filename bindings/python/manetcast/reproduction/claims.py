@@ -16,7 +16,7 @@ from .selection import Choice, Pair, View, matches, pair_up
 class Claim:
     claim: str
     paper: str
-    part: str | None
+    parts: list[str]
     metric: str
     where: Choice
     of: Choice
@@ -84,7 +84,7 @@ def _as_json(interval: Interval) -> dict[str, float | None]:
 
 def judge(claim: Claim, results: Results) -> dict[str, Any]:
     """One entry of claims.json."""
-    views = results.views(claim.part)
+    views = results.views(claim.parts)
     pairs = claim.pairs(views)
     saturated = {pair for pair in pairs
                  if any(map(results.is_saturated, filter(None, [pair.subject, pair.rival])))}

@@ -15,7 +15,7 @@ from .selection import matches
 
 
 def _draw(drawing: Drawing, results: Results, folder: Path) -> list[dict[str, Any]]:
-    runs = Comparison(run for view in results.views(drawing.part) if matches(view, drawing.where)
+    runs = Comparison(run for view in results.views(drawing.parts) if matches(view, drawing.where)
                       for run in results.runs[view])
     if drawing.metric not in runs.metrics:
         return []

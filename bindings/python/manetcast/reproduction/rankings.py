@@ -18,7 +18,7 @@ _NEAR = 0.05
 class Ranking:
     name: str
     caption: str
-    part: str | None
+    parts: list[str]
     metric: str
     where: Choice
     highest_wins: bool
@@ -69,7 +69,7 @@ def _as_number(text: str) -> float | str:
 
 def rank(ranking: Ranking, results: Results) -> dict[str, Any]:
     """One entry of rankings.json."""
-    views = [view for view in results.views(ranking.part) if matches(view, ranking.where)]
+    views = [view for view in results.views(ranking.parts) if matches(view, ranking.where)]
     columns = {"all": _column(ranking, views, results)}
     for axis in results.varying(views):
         values = {dict(view)[axis] for view in views if axis in dict(view) and axis != "protocol"}

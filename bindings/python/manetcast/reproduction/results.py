@@ -45,8 +45,8 @@ class Results:
             self.runs[view_of(cell)] = [_extend(run, formulas) for run in found if run.stored]
             self.failures += [run for run in found if not run.stored]
 
-    def views(self, part: str | None) -> list[View]:
-        return list(self.runs) if part is None else list(dict.fromkeys(self.parts.get(part, [])))
+    def views(self, parts: list[str]) -> list[View]:
+        return list(dict.fromkeys(view for name in parts for view in self.parts.get(name, [])))
 
     def varying(self, views: Sequence[View]) -> list[str]:
         return [name for name in self.flags if len({dict(view).get(name) for view in views}) > 1]
