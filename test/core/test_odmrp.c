@@ -118,6 +118,19 @@ TEST(a_lost_reply_is_repeated)
     net_destroy(n);
 }
 
+/* On a busy channel a notice would recruit every neighbour, and so make the next loss likelier. */
+TEST(a_run_of_collisions_does_not_pass_for_a_broken_link)
+{
+    net* n = chain_with_a_spur();
+    scene_loss loss = {"JOIN-REPLY", 2, 1, 10};
+    scene_lose(n, &loss);
+    scene_send(n, 0);
+    net_run(n, SECONDS(1));
+    assert_int_equal(net_count_frames(n, "UNREACHABLE", NET_ANY, NET_ANY, 0), 0);
+    assert_int_equal(scene_senders(n, scene_send(n, 0)), BIT(0) | BIT(1) | BIT(2));
+    net_destroy(n);
+}
+
 TEST(a_missed_acknowledgement_is_asked_for)
 {
     net* n = chain_with_a_spur();
@@ -142,6 +155,7 @@ with_a_deaf_next_hop(scene_loss* loss)
                    AT(320, -200),
                    AT(600, 0));
     net_set(n, "Jitter", "0");
+    net_set(n, "ReplyTries", "3");
     *loss = (scene_loss){NULL, 2, 1, UINT_MAX};
     scene_lose(n, loss);
     return n;
@@ -391,6 +405,7 @@ main(void)
         cmocka_unit_test(a_forwarder_replies_once_for_all_its_members),
         cmocka_unit_test(the_next_hops_own_reply_is_the_acknowledgement),
         cmocka_unit_test(a_lost_reply_is_repeated),
+        cmocka_unit_test(a_run_of_collisions_does_not_pass_for_a_broken_link),
         cmocka_unit_test(a_missed_acknowledgement_is_asked_for),
         cmocka_unit_test(neighbours_make_a_detour_round_an_unreachable_next_hop),
         cmocka_unit_test(a_detour_that_fails_is_announced_too),
