@@ -167,7 +167,7 @@ GOOD = 'claim = "x"\nmetric = "pdr"\nabove = 0\n'
     ("[[claims]]\n" + GOOD + "[[claims]]\n" + GOOD.replace("pdr", "pdf"),
      "claim 2: there is no metric"),
     ("[[claims]]\n" + GOOD + 'part = ["size", "jiter"]', "did you mean jitter"),
-    ("[[claims]]\n" + GOOD + "part = []", "part is an empty list"),
+    ("[[claims]]\n" + GOOD + "part = []", "the list of parts is empty"),
     ("[[claims]]\n" + GOOD + 'of = "flod"', "did you mean flood"),
     ("[[claims]]\n" + GOOD + "where = { nodes = 5 }", "no cell with the nodes '5'"),
     ("[[claims]]\n" + GOOD + "where = { speed = 5 }", "no flag among its cells 'speed'"),

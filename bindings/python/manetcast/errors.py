@@ -22,3 +22,11 @@ def match_name(name: str, valid: Iterable[str], kind: str) -> str:
     nearest = difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=0)
     hint = f"; did you mean {by_lower[nearest[0]]}?" if nearest else ""
     raise InputError(f"there is no {kind} {name!r}{hint}")
+
+
+def match_parts(given: object, known: list[str]) -> list[str]:
+    """The parts of a study that one name, or a list of names, stands for."""
+    if given == []:
+        raise InputError("the list of parts is empty")
+    return [match_name(str(name), known, "part")
+            for name in (given if isinstance(given, list) else [given])]

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Iterator, Mapping
 
 from . import study_text
-from .errors import InputError, match_name
+from .errors import InputError, match_name, match_parts
 from .files import PathLike
 from .programs import WITHOUT_RUN, Value, arguments_of, as_text, call, find_built, flatten_set
 
@@ -216,9 +216,7 @@ class _Reader:
         """A scale keeps some parts and some values of the axes, and may replace any flag."""
         names = [name for name, _ in parts]
         with self.about("parts"):
-            given = scale.get("parts", names)
-            kept = [match_name(str(name), names, "part")
-                    for name in (given if isinstance(given, list) else [given])]
+            kept = match_parts(scale.get("parts", names), names)
         only = self.read_grid(scale.get("only", {}), "only")
         for flag in only.keys() - {flag for _, grid in parts for flag in grid}:
             with self.about("only"):

@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any, Iterator, Mapping
 
-from ..errors import InputError, match_name
+from ..errors import InputError, match_name, match_parts
 from ..statistics import SATURATED
 from ..study import Study
 from .claims import Claim
@@ -86,11 +86,8 @@ class Analysis:
 
     def _read_scope(self, given: Mapping[str, Any]) -> tuple[list[str], str, Choice, list[View]]:
         """The parts, the metric, the condition, and those parts' cells."""
-        named = given.get("part", list(self._whole))
-        parts = [match_name(str(name), self._whole, "part")
-                 for name in (named if isinstance(named, list) else [named])]
-        if not parts:
-            raise InputError("part is an empty list")
+        names = list(self._whole)
+        parts = match_parts(given.get("part", names), names)
         views = [view for name in parts for view in self._whole[name]]
         metric = match_name(_text(given, "metric"), [*METRICS, *self.formulas], "metric")
         return parts, metric, read_choice(given.get("where", {}), views), views
