@@ -13,6 +13,8 @@ PYTHON_PACKAGES := python3-jinja2 python3-matplotlib python3-pandas python3-scip
 BROWSER_PACKAGES := chromium chromium-driver python3-selenium fonts-dejavu-core
 DAEMON_PACKAGES := iproute2 iputils-ping libfaketime nftables socat tshark
 TEST_PACKAGES := clang libclang-rt-dev libcmocka-dev libexpat1-dev zlib1g-dev python3-pytest sqlite3
+PROGRAM_TEST_PACKAGES := $(TEST_PACKAGES) $(BROWSER_PACKAGES) $(DAEMON_PACKAGES) python3-distributed \
+                         python3-pytest-xdist
 LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev \
                  lua-check mandoc
 
@@ -23,8 +25,12 @@ LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev \
 all: configure
 	cmake --build $(BUILD) -j $(JOBS)
 
+# The README's commands ask for all their packages at once, so that one printed command is enough.
+demo demo-unicast: LATER_PACKAGES := sqlite3
+test: LATER_PACKAGES := $(PROGRAM_TEST_PACKAGES)
+
 configure:
-	@tools/need-packages $(BUILD_PACKAGES) $(PYTHON_PACKAGES)
+	@tools/need-packages $(BUILD_PACKAGES) $(PYTHON_PACKAGES) $(LATER_PACKAGES)
 	@cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $(CCACHE) $(CMAKE_FLAGS)
 
 install: all
@@ -43,7 +49,7 @@ demo-unicast: all
 	@tools/need-packages sqlite3
 	@examples/compare-unicast.sh $(BUILD)/bin/manetcast-sim $(BUILD)/unicast.db $(SCENARIO)
 
-test: test-core test-ns3 test-programs
+test: configure test-core test-ns3 test-programs
 
 test-core:
 	@tools/need-packages build-essential cmake ninja-build ccache $(TEST_PACKAGES)
@@ -60,8 +66,7 @@ test-ns3: all
 
 # One worker more than cores, because the daemon's tests mostly wait.
 test-programs: all
-	@tools/need-packages $(TEST_PACKAGES) $(BROWSER_PACKAGES) $(DAEMON_PACKAGES) python3-distributed \
-	                     python3-pytest-xdist
+	@tools/need-packages $(PROGRAM_TEST_PACKAGES)
 	cmake --build $(BUILD) -j $(JOBS) --target manetcast-golden
 	MANETCAST_BIN=$(BUILD)/bin $(PYTHON) -m pytest -q -rs -p no:cacheprovider \
 	  -n $$(($(JOBS) + 1)) --dist loadfile test/python
