@@ -4,8 +4,8 @@
 
 #include "sim/sim-plan.h"
 #include "sim/sim-routing.h"
-#include "sim/sim-sessions.h"
 #include "sim/sim-stock.h"
+#include "sim/sim-traffic.h"
 
 #include "ns3/global-value.h"
 #include "ns3/ipv4-address-helper.h"

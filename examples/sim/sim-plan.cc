@@ -2,6 +2,7 @@
 
 #include "sim-plan.h"
 
+#include "ns3/ipv4.h"
 #include "ns3/manetcast-power-switch.h"
 #include "ns3/mobility-model.h"
 #include "ns3/simulator.h"

@@ -7,9 +7,6 @@
 
 #include "sim-flags.h"
 
-#include "ns3/ipv4-interface-container.h"
-#include "ns3/node-container.h"
-
 namespace ns3
 {
 namespace manetcast
@@ -61,11 +58,6 @@ SessionPlan PlanSessions(const Flags& flags,
                          uint32_t nodes,
                          double duration,
                          ManetcastRow& parameters);
-
-/** Installs the applications and schedules the changes. */
-void InstallSessions(const SessionPlan& plan,
-                     const NodeContainer& nodes,
-                     const Ipv4InterfaceContainer& interfaces);
 
 } // namespace manetcast
 } // namespace ns3

@@ -14,7 +14,7 @@ from pathlib import Path
 from . import database
 from .errors import InputError
 from .programs import arguments_of, as_text, call, fingerprint
-from .study import Cell
+from .study_program import Cell
 
 
 @dataclass(frozen=True)

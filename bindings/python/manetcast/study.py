@@ -4,9 +4,7 @@
 import contextlib
 import itertools
 import math
-import os
 import re
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Iterator, Mapping
@@ -14,9 +12,9 @@ from typing import Any, Iterator, Mapping
 from . import study_text
 from .errors import InputError, match_name, match_parts
 from .files import PathLike
-from .programs import WITHOUT_RUN, Value, arguments_of, as_text, call, find_built, flatten_set
+from .programs import WITHOUT_RUN, Value, as_text, flatten_set
+from .study_program import Cell, StudyProgram
 
-Cell = dict[str, Value]
 Grid = dict[str, list[Value]]
 
 MAX_RUNS = 1_000_000
@@ -64,23 +62,11 @@ def read_study(path: PathLike, scale: str | None = None, prefer: str = "full") -
     return reader.read(parsed, scale, prefer)
 
 
-def describe(cell: Mapping[str, object]) -> str:
-    return " ".join(f"{name}={as_text(value)}" for name, value in cell.items())
-
-
 def _plain(value: Any) -> Any:
     """From Python, a list may also be a tuple, a range or NumPy's."""
     if isinstance(value, (list, tuple, range)):
         return list(map(_plain, value))
     return value.tolist() if hasattr(value, "tolist") else value
-
-
-def _respell(cell: Cell, wrong: str, right: str) -> Cell:
-    respelt = {f"set.{right}" if name == f"set.{wrong}" else name: value
-               for name, value in cell.items()}
-    if "set" in cell:
-        respelt["set"] = re.sub(rf"\b{re.escape(wrong)}=", f"{right}=", str(cell["set"]))
-    return respelt
 
 
 def _split_protocol(cell: Cell) -> Cell:
@@ -101,12 +87,10 @@ def _in_lower_case(table: Mapping[str, Any], *keys: str) -> dict[str, Any]:
 
 
 class _Reader:
+    program: StudyProgram  # known once read() has come to its key
+
     def __init__(self, name: str, text: str, folder: Path) -> None:
         self.name, self.text, self.folder = name, text, folder
-        self.program = Path()
-        self.flags: list[str] = []
-        self.protocols: list[str] = []  # known only for manetcast-sim
-        self.spellings: dict[str, str] = {}  # of the parameters that were in another letter case
 
     @contextlib.contextmanager
     def about(self, key: str) -> Iterator[None]:
@@ -128,19 +112,6 @@ class _Reader:
                 spelt[name] = value
         return spelt
 
-    def find_program(self, given: object) -> None:
-        self.program = find_built("manetcast-sim") if given is None else self.folder / str(given)
-        if not (self.program.is_file() and os.access(self.program, os.X_OK)):
-            raise InputError(f"{self.program} is not a program that can be run")
-        usage = call([str(self.program), "--PrintHelp"], 60, self.folder).output
-        self.flags = re.findall(r"(?m)^\s+--([\w.-]+):", usage.partition("Arguments:")[0])
-        if "db" not in self.flags:
-            raise InputError(f"{self.program} --PrintHelp lists no --db, by which it must save its"
-                             " results")
-        if "listProtocols" in self.flags and "check" in self.flags:
-            listed = call([str(self.program), "--listProtocols"], 60).output
-            self.protocols = re.findall(r"(?m)^\S+", listed)
-
     def read_axis(self, name: str, given: object) -> list[Value]:
         given = _plain(given)
         values = given if isinstance(given, list) else [given]
@@ -149,11 +120,11 @@ class _Reader:
         if not values or not all(isinstance(value, (str, int, float)) for value in values):
             raise InputError(f"{name} takes a value, or a list of at least one; write a list that"
                              ' is one value as text, such as "3,4"')
-        if name == "protocol" and self.protocols:
+        if name == "protocol" and self.program.protocols:
             words = [as_text(value).split() or [""] for value in values]
-            values = [" ".join([match_name(first, self.protocols, "protocol"), *settings])
+            values = [" ".join([match_name(first, self.program.protocols, "protocol"), *settings])
                       for first, *settings in words]
-        if name in _LOWER_CASE and self.protocols:
+        if name in _LOWER_CASE and self.program.protocols:
             values = [as_text(value).lower() for value in values]
         if len({as_text(value) for value in values}) < len(values):
             raise InputError(f"{name} has a value twice")
@@ -166,30 +137,12 @@ class _Reader:
         with self.about("RngRun"):
             if "rngrun" in map(str.lower, table):
                 raise InputError("give the seeds as runs, above [scenario]")
-        flags = flatten_set(self.spell(table, [*self.flags, "RngSeed"], "flag"))
+        flags = flatten_set(self.spell(table, [*self.program.flags, "RngSeed"], "flag"))
         grid = {}
         for name, given in flags.items():
             with self.about(name.removeprefix("set.")):
                 grid[name] = self.read_axis(name, given)
         return grid
-
-    def check(self, cell: Cell) -> Cell:
-        """Returns the cell with its protocol's parameters in their own letter case."""
-        ending = call([str(self.program), "--check", *arguments_of(cell)], 600, self.folder)
-        if ending.status == 0:
-            return cell
-        cause = (ending.errors.strip().splitlines()[-1].removeprefix("manetcast-sim: ")
-                 if ending.status == 2 and ending.errors.strip() else ending.describe())
-        unknown = re.search(r"has no \w+ '(.*)'; it has (.*)", cause)
-        flag = re.match(r"--(\w+)", cause)
-        with self.about(unknown[1] if unknown else flag[1] if flag else ""):
-            if unknown:
-                self.spellings[unknown[1]] = match_name(unknown[1], unknown[2].split(", "),
-                                                        f"{cell['protocol']} parameter")
-            respelt = unknown and _respell(cell, unknown[1], self.spellings[unknown[1]])
-            if not respelt or respelt == cell:
-                raise InputError(f"{cause} (in the cell {describe(cell)})")
-        return self.check(respelt)
 
     def read_runs(self, given: object) -> list[int]:
         if isinstance(given, int) and _is_count(given) and 0 < given <= MAX_RUNS:
@@ -205,7 +158,7 @@ class _Reader:
         parts = []
         for table in given if isinstance(given, list) and given else [given]:
             part = ""
-            if isinstance(table, dict) and "part" not in self.flags:
+            if isinstance(table, dict) and "part" not in self.program.flags:
                 table = _in_lower_case(table, "part")
                 part = str(table.pop("part", ""))
             parts.append((part, common | self.read_grid(table)))
@@ -266,16 +219,12 @@ class _Reader:
             if type(timeout) not in (int, float) or not 0 < timeout <= 1e6:
                 raise InputError("timeout is in seconds, above 0 and at most 1000000")
         with self.about("program"):
-            self.find_program(top.get("program"))
+            self.program = StudyProgram(top.get("program"), self.folder, self.about)
         whole = self.read_parts(top)
         parts = self.expand(self.reduce(whole, scale), len(runs))
-        if self.protocols:
-            with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-                parts = {name: list(pool.map(self.check, cells)) for name, cells in parts.items()}
-        grid = self.expand(whole, 1)
-        for typed, proper in self.spellings.items():
-            grid = {name: [_respell(cell, typed, proper) for cell in cells]
-                    for name, cells in grid.items()}
-        return Study(self.program, self.folder, [*itertools.chain(*parts.values())], runs, timeout,
-                     str(top.get("title", "")), scale_name, parts, grid,
+        parts = {name: self.program.check_all(cells) for name, cells in parts.items()}
+        grid = {name: list(map(self.program.respell, cells))
+                for name, cells in self.expand(whole, 1).items()}
+        return Study(self.program.path, self.folder, [*itertools.chain(*parts.values())], runs,
+                     timeout, str(top.get("title", "")), scale_name, parts, grid,
                      {key: top[key] for key in _OF_ANALYSIS if key in top})

@@ -7,7 +7,7 @@ from typing import Iterable
 
 from ..errors import InputError, match_name
 from ..programs import as_text, flatten_set
-from ..study import Cell
+from ..study_program import Cell
 
 # A cell's flags as text. Its protocol is followed by its `set`, as in a report's legend.
 View = frozenset[tuple[str, str]]
