@@ -63,10 +63,10 @@ bool
 mc_samples_huddle(const mc_samples* samples)
 {
     double widest = 0;
-    for (const mc_sample* s = samples->items; s < samples->items + samples->count; s++)
+    for (size_t i = 1; i < samples->count; i++)
     {
-        widest =
-            fmax(widest, hypot(s->at.x - samples->items->at.x, s->at.y - samples->items->at.y));
+        const mc_sample* const first = samples->items;
+        widest = fmax(widest, hypot(first[i].at.x - first->at.x, first[i].at.y - first->at.y));
     }
     return widest > 0 && widest < 1;
 }

@@ -180,6 +180,8 @@ TEST(each_error_names_its_line_and_cause)
     } cases[] = {
         {"Dear colleague,\nhere is the trace.\n", 2, "none of the formats"},
         {"time,node,x,y\n", 0, "places no node"},
+        {"time,node,x,y\n0,,,\n", 0, "places no node"},
+        {"3,,,,33", 0, "places no node"},
         {"time,node,x,y\n0,a,1,2\n1,a,1\n", 3, "expected 4 fields, not 3"},
         {"time,node,x,y\n0,a,1,5,2,5\n", 2, "expected 4 fields, not 6"},
         {"time,node,x,y\n0,a,,2\n", 2, "expected a number"},
