@@ -7,7 +7,7 @@ import sqlite3
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Iterable, Iterator
+from typing import Any, Callable, Iterable, Iterator
 
 from .errors import InputError
 from .files import PathLike
@@ -45,6 +45,30 @@ def _quote(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def _is_whole(value: object) -> bool:
+    return isinstance(value, int)
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str)
+
+
+def _is_json_object(value: object) -> bool:
+    try:
+        return isinstance(value, str) and isinstance(json.loads(value), dict)
+    except ValueError:
+        return False
+
+
+_READ_COLUMNS: dict[str, dict[str, Callable[[object], bool]]] = {
+    "runs": {"id": _is_whole, "rng_run": _is_whole, "parameters": _is_json_object,
+             "counters": _is_json_object},
+    "sweep_runs": {"key": _is_text, "program": _is_text, "parameters": _is_json_object,
+                   "rng_run": _is_whole, "status": _is_text, "command": _is_text,
+                   "run_id": lambda value: value is None or _is_whole(value)},
+}
+
+
 class Database:
     """A context manager, within which SQLite's errors become InputErrors."""
 
@@ -75,6 +99,9 @@ class Database:
         self._sql.close()
         if isinstance(error, sqlite3.Error):
             raise InputError(f"{self.path}: {error}") from error
+        # SQLite's message can quote the damaged bytes, which Python then fails to decode.
+        if isinstance(error, UnicodeDecodeError):
+            raise InputError(f"{self.path}: the database is corrupt") from error
 
     @contextlib.contextmanager
     def transaction(self, writes: bool = False) -> Iterator[None]:
@@ -92,6 +119,7 @@ class Database:
     def _check(self) -> None:
         marks = self._value("PRAGMA application_id"), self._value("PRAGMA user_version")
         if marks == (0, 0) and self._tables() <= {"sweep_runs"}:
+            self._check_values()
             return
         if marks[0] != APPLICATION_ID:
             raise InputError(f"{self.path}: this database holds something other than manetcast's"
@@ -101,6 +129,17 @@ class Database:
                              f" knows only version {SCHEMA_VERSION}")
         if self._value("PRAGMA quick_check") != "ok" or not self._tables() >= {"runs", *DETAILS}:
             raise InputError(f"{self.path}: the database is corrupt")
+        self._check_values()
+
+    def _check_values(self) -> None:
+        """SQLite's own check does not see damage within a name or a value."""
+        for table in sorted(_READ_COLUMNS.keys() & self._tables()):
+            checks = _READ_COLUMNS[table]
+            for row in self._sql.execute(f"SELECT {', '.join(checks)} FROM {table}"):
+                for (column, is_sound), value in zip(checks.items(), row):
+                    if not is_sound(value):
+                        raise InputError(f"{self.path}: the database is corrupt: a value of"
+                                         f" {table}.{column} cannot be read")
 
     def rows(self, table: str) -> list[Row]:
         if table not in self._tables():
