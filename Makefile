@@ -13,8 +13,9 @@ PYTHON_PACKAGES := python3-jinja2 python3-matplotlib python3-pandas python3-scip
 BROWSER_PACKAGES := chromium chromium-driver python3-selenium fonts-dejavu-core
 DAEMON_PACKAGES := iproute2 iputils-ping libfaketime nftables socat tshark
 TEST_PACKAGES := clang libclang-rt-dev libcmocka-dev libexpat1-dev zlib1g-dev python3-pytest sqlite3
+# Without netbase, a minimal system cannot resolve localhost.
 PROGRAM_TEST_PACKAGES := $(TEST_PACKAGES) $(BROWSER_PACKAGES) $(DAEMON_PACKAGES) python3-distributed \
-                         python3-pytest-xdist
+                         python3-pytest-xdist netbase
 LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev \
                  lua-check mandoc
 
