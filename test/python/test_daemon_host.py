@@ -70,7 +70,9 @@ def test_a_declared_source_has_its_tree_before_any_data():
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
 def test_shutdown_leaves_the_groups_and_nothing_else(stop):
     with Hosts("r-mlpbr", line(2)) as hosts:
-        before = hosts.run(1, "ip", "route", "show", "table", "all").stdout
+        # The kernel adds a new link's IPv6 routes when it likes.
+        show_routes = "ip", "-4", "route", "show", "table", "all"
+        before = hosts.run(1, *show_routes).stdout
         hosts.start(0, "--set", "AllowedBeaconLoss=100")
         member = hosts.start(1, "--join", GROUP)
 
@@ -82,7 +84,7 @@ def test_shutdown_leaves_the_groups_and_nothing_else(stop):
         assert member.process.wait(20) == 0
         assert not serves_the_member()
         assert hosts.run(1, "ip", "link", "show", "mc0").returncode != 0
-        assert hosts.run(1, "ip", "route", "show", "table", "all").stdout == before
+        assert hosts.run(1, *show_routes).stdout == before
 
 
 def test_status_prints_neighbours_routes_and_counters_and_the_trace_has_the_events():
