@@ -94,7 +94,13 @@ mc_is_member(const mc_node* node, mc_addr group)
 void
 mc_count(mc_node* node, unsigned counter)
 {
-    node->counters[MC_COUNTER_FIRST_OWN + counter]++;
+    mc_count_many(node, counter, 1);
+}
+
+void
+mc_count_many(mc_node* node, unsigned counter, unsigned amount)
+{
+    node->counters[MC_COUNTER_FIRST_OWN + counter] += amount;
 }
 
 void

@@ -191,8 +191,9 @@ double mc_own_battery(const mc_node* node);
 
 bool mc_is_member(const mc_node* node, mc_addr group);
 
-/** Adds one to a counter of the protocol's own. */
+/** Adds one, or more, to a counter of the protocol's own. */
 void mc_count(mc_node* node, unsigned counter);
+void mc_count_many(mc_node* node, unsigned counter, unsigned amount);
 
 void mc_report(mc_node* node,
                mc_event_kind kind,

@@ -252,8 +252,9 @@ stamp(mc_flows* flows, mc_flow* flow, const mc_packet* packet, mc_writer* writer
 }
 
 static void
-restamp(mc_flows* flows, mc_reader tail, mc_writer* writer)
+restamp(mc_flows* flows, const mc_flow_data* data, mc_writer* writer)
 {
+    mc_reader tail = data->tail;
     uint32_t sent_at = 0;
     forecast heard;
     if (read_stamp(&tail, &sent_at, &heard))

@@ -50,6 +50,7 @@ mc_flow_stop(mc_node* node)
 {
     mc_session_stop(node);
     mc_table_clear(node, &((mc_flows*)node)->relayed);
+    mc_table_clear(node, &((mc_flows*)node)->dispatched);
 }
 
 void
@@ -81,8 +82,8 @@ mc_flow_begin_data(const mc_flows* flows,
     mc_write_u32(writer, route);
 }
 
-static bool
-read_data(const mc_flows* flows, const mc_frame* frame, mc_reader* body, mc_flow_data* data)
+bool
+mc_flow_read_data(const mc_flows* flows, const mc_frame* frame, mc_reader* body, mc_flow_data* data)
 {
     data->packet = mc_packet_read(&flows->sessions.node, body, frame);
     data->route = mc_read_u32(body);
@@ -94,7 +95,7 @@ mc_flow_data_received(mc_node* node, const mc_frame* frame, mc_reader* body)
 {
     mc_flows* flows = (mc_flows*)node;
     mc_flow_data data;
-    if (!read_data(flows, frame, body, &data))
+    if (!mc_flow_read_data(flows, frame, body, &data))
     {
         return false;
     }
@@ -119,7 +120,7 @@ mc_flow_data_failed(mc_node* node, const mc_frame* frame, mc_reader* body)
 {
     mc_flows* flows = (mc_flows*)node;
     mc_flow_data data;
-    if (!read_data(flows, frame, body, &data))
+    if (!mc_flow_read_data(flows, frame, body, &data))
     {
         return false;
     }

@@ -96,7 +96,7 @@ typedef struct mc_flow_rules
      * The tails: writing the data's at the source and at a relay, and checking one of either kind.
      */
     void (*stamp)(mc_flows* flows, mc_flow* flow, const mc_packet* packet, mc_writer* writer);
-    void (*restamp)(mc_flows* flows, mc_reader tail, mc_writer* writer);
+    void (*restamp)(mc_flows* flows, const mc_flow_data* data, mc_writer* writer);
     void (*read_data_tail)(mc_reader* tail);
     void (*read_reply_tail)(mc_reader* tail);
 
@@ -120,11 +120,14 @@ struct mc_flows
     mc_time route_timeout; /**< for a protocol that has no such parameter elsewhere */
     unsigned max_paths;    /**< 0 for a protocol with one path */
     mc_time spare_timeout;
-    mc_table relayed; /**< the key is the source and the destination */
+    mc_table relayed;    /**< the key is the source and the destination */
+    mc_time resend_time; /**< 0 for a protocol that sends no packet again */
+    mc_table dispatched; /**< recent packets, by destination and sequence number */
 };
 
 extern const mc_param mc_flow_params[];
 extern const mc_param mc_flow_multipath_params[];
+extern const mc_param mc_flow_resend_params[];
 
 static inline const mc_flow_rules*
 mc_flow_rules_of(const mc_flows* flows)
@@ -171,6 +174,12 @@ bool mc_flow_read_reply(const mc_flows* flows,
                         mc_reader* body,
                         mc_flow_reply* reply);
 
+/** Returns false if the message is malformed. */
+bool mc_flow_read_data(const mc_flows* flows,
+                       const mc_frame* frame,
+                       mc_reader* body,
+                       mc_flow_data* data);
+
 bool mc_flow_data_received(mc_node* node, const mc_frame* frame, mc_reader* body);
 bool mc_flow_data_failed(mc_node* node, const mc_frame* frame, mc_reader* body);
 bool mc_flow_reply_received(mc_node* node, const mc_frame* frame, mc_reader* body);
@@ -194,6 +203,19 @@ bool mc_flow_take_reply(mc_flows* flows, mc_flow* flow, uint32_t set, const mc_f
 void mc_flow_source_error(mc_flows* flows, mc_addr neighbour, const mc_flow_error* error);
 
 void mc_flow_source_routes(mc_flows* flows, mc_route_visitor visit, void* context);
+
+/* mc_flow_resend.c, for a protocol whose errors name the packet. */
+
+/** Keeps a packet that is leaving by this path, for ResendTime. */
+void mc_flow_keep(mc_flows* flows, const mc_packet* packet, const mc_flow_path* path);
+
+/**
+ * Sends the packet that an error names again, and those that followed it. If no path is left, they
+ * return to the send buffer only if they `may_wait`. Returns how many went either way.
+ */
+unsigned mc_flow_resend(mc_flows* flows, mc_flow* flow, const mc_flow_error* error, bool may_wait);
+
+void mc_flow_expire_kept(mc_flows* flows);
 
 /* mc_flow_relay.c */
 

@@ -108,7 +108,7 @@ mc_flow_relay_data(mc_flows* flows, mc_addr from, const mc_flow_data* data)
     mc_flow_begin_data(flows, &writer, &data->packet, route->number);
     if (mc_flow_rules_of(flows)->restamp)
     {
-        mc_flow_rules_of(flows)->restamp(flows, data->tail, &writer);
+        mc_flow_rules_of(flows)->restamp(flows, data, &writer);
     }
     else
     {

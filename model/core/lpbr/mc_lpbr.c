@@ -74,7 +74,7 @@ expire(mc_node* node)
 {
     mc_session_expire(node);
     mc_lpbr_destination_expire((mc_lpbr*)node);
-    mc_lpbr_expire_kept((mc_lpbr*)node);
+    mc_flow_expire_kept((mc_flows*)node);
 }
 
 static void
@@ -83,19 +83,7 @@ stop(mc_node* node)
     mc_lpbr* lpbr = (mc_lpbr*)node;
     mc_flow_stop(node);
     mc_table_clear(node, &lpbr->incoming);
-    mc_table_clear(node, &lpbr->dispatched);
 }
-
-static const mc_param multipath_params[] = {
-    MC_DURATION_PARAM(mc_lpbr,
-                      resend_time,
-                      "ResendTime",
-                      2,
-                      0,
-                      60,
-                      "How long a source keeps a packet, to send it again if an error names it."),
-    {0},
-};
 
 /* These and the counters begin with what LPBR has; the rest are for LPBR-M. */
 enum
@@ -107,7 +95,7 @@ static const mc_param_group param_groups[] = {
     {mc_lpbr_config_params, offsetof(mc_lpbr, config)},
     MC_SESSION_PARAM_GROUPS,
     {mc_flow_multipath_params, 0},
-    {multipath_params, 0},
+    {mc_flow_resend_params, 0},
 };
 
 static const char* const counters[] = {

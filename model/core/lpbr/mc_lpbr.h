@@ -33,8 +33,6 @@ typedef struct mc_lpbr
     mc_flows flows;
     mc_lpbr_config config;
     mc_table incoming; /**< sessions to this node, by source */
-    mc_time resend_time;
-    mc_table dispatched; /**< LPBR-M's recent packets, by destination and sequence number */
 } mc_lpbr;
 
 static inline bool
@@ -58,16 +56,6 @@ mc_lpbr_set_of(const mc_flow_reply* reply)
 
 extern const mc_flow_rules mc_lpbr_rules;
 extern const mc_flow_rules mc_lpbr_m_rules;
-
-/* mc_lpbr_resend.c */
-
-/** Keeps a packet that is leaving by this path, for ResendTime. */
-void mc_lpbr_keep(mc_lpbr* lpbr, const mc_packet* packet, const mc_flow_path* path);
-
-/** If a path is left, sends the packet that an error names again, and those that followed it. */
-void mc_lpbr_resend(mc_lpbr* lpbr, mc_flow* flow, const mc_flow_error* error);
-
-void mc_lpbr_expire_kept(mc_lpbr* lpbr);
 
 /* mc_lpbr_destination.c */
 

@@ -33,7 +33,7 @@ stamp(mc_flows* flows, mc_flow* flow, const mc_packet* packet, mc_writer* writer
     if (mc_lpbr_is_multipath((mc_lpbr*)flows))
     {
         mc_write_u8(writer, (uint8_t)flow->count);
-        mc_lpbr_keep((mc_lpbr*)flows, packet, &flow->paths[0]);
+        mc_flow_keep(flows, packet, &flow->paths[0]);
     }
 }
 
@@ -131,7 +131,9 @@ error_heard(mc_flows* flows, mc_flow* base, const mc_flow_error* error)
         }
         flow->replaced_unasked = false;
     }
-    mc_lpbr_resend((mc_lpbr*)flows, base, error);
+    mc_count_many(&flows->sessions.node,
+                  MC_LPBR_PACKETS_RESENT,
+                  mc_flow_resend(flows, base, error, false));
 }
 
 #define SHARED_RULES                                                                               \

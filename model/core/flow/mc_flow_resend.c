@@ -1,8 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
-/* LPBR-M's source keeps its packets for a moment, to send them by the next path after an error. */
+/* A source keeps its packets for a moment, to send them again after an error. */
 
-#include "lpbr/mc_lpbr.h"
+#include "flow/mc_flow.h"
+
+const mc_param mc_flow_resend_params[] = {
+    MC_DURATION_PARAM(mc_flows,
+                      resend_time,
+                      "ResendTime",
+                      2,
+                      0,
+                      60,
+                      "How long a source keeps a packet, to send it again if an error names it."),
+    {0},
+};
 
 typedef struct kept_packet
 {
@@ -20,15 +31,15 @@ release_packet(mc_node* node, void* entry)
 static const mc_table_kind kept_kind = {sizeof(kept_packet), 256, release_packet};
 
 void
-mc_lpbr_keep(mc_lpbr* lpbr, const mc_packet* packet, const mc_flow_path* path)
+mc_flow_keep(mc_flows* flows, const mc_packet* packet, const mc_flow_path* path)
 {
-    mc_node* node = &lpbr->flows.sessions.node;
-    kept_packet* kept = lpbr->resend_time > 0
+    mc_node* node = &flows->sessions.node;
+    kept_packet* kept = flows->resend_time > 0
                             ? mc_table_obtain(node,
-                                              &lpbr->dispatched,
+                                              &flows->dispatched,
                                               &kept_kind,
                                               mc_key(packet->destination, packet->sequence),
-                                              lpbr->resend_time)
+                                              flows->resend_time)
                             : NULL;
     if (!kept)
     {
@@ -53,28 +64,35 @@ is_lost(const kept_packet* kept, const mc_flow_error* error)
            !mc_serial_after(error->sequence, kept->packet.sequence);
 }
 
-void
-mc_lpbr_resend(mc_lpbr* lpbr, mc_flow* flow, const mc_flow_error* error)
+unsigned
+mc_flow_resend(mc_flows* flows, mc_flow* flow, const mc_flow_error* error, bool may_wait)
 {
-    mc_node* node = &lpbr->flows.sessions.node;
-    const kept_packet* kept = NULL;
-    MC_TABLE_EACH (node, &lpbr->dispatched, kept)
+    mc_node* node = &flows->sessions.node;
+    unsigned count = 0;
+    kept_packet* kept = NULL;
+    MC_TABLE_EACH (node, &flows->dispatched, kept)
     {
         if (is_lost(kept, error) && mc_flow_has_route(node, &flow->session))
         {
-            mc_count(node, MC_LPBR_PACKETS_RESENT);
+            count++;
             mc_flow_dispatch(node, flow, &kept->packet);
         }
+        else if (is_lost(kept, error) && may_wait)
+        {
+            count += mc_session_resend(&flows->sessions, kept->packet);
+            mc_table_remove(node, &kept->entry);
+        }
     }
+    return count;
 }
 
 void
-mc_lpbr_expire_kept(mc_lpbr* lpbr)
+mc_flow_expire_kept(mc_flows* flows)
 {
-    mc_node* node = &lpbr->flows.sessions.node;
-    mc_table_sweep(node, &lpbr->dispatched);
+    mc_node* node = &flows->sessions.node;
+    mc_table_sweep(node, &flows->dispatched);
     const kept_packet* kept = NULL;
-    MC_TABLE_EACH (node, &lpbr->dispatched, kept)
+    MC_TABLE_EACH (node, &flows->dispatched, kept)
     {
         mc_wake_at(node, kept->entry.expires);
     }
