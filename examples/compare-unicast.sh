@@ -4,7 +4,7 @@
 set -euo pipefail
 simulator=${1:?give the path of manetcast-sim}
 database=${2:?give a file for the results}
-protocols=(lpbr lpbr-m aomdv aodvm forp lar aodv olsr dsdv dsr)
+protocols=(lpbr lpbr-m lpbr-plus aomdv aodvm forp lar aodv olsr dsdv dsr)
 
 # The flows start once OLSR and DSDV have had time to fill their tables.
 for protocol in "${protocols[@]}"; do

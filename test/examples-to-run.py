@@ -14,10 +14,11 @@ cpp_examples = [
       for protocol in ("lpbr", "aodv", "olsr", "dsdv", "dsr") for link in ("wifi", "fast")),
     *((f"manetcast-sim --protocol={protocol} --nodes=12 --area=700x700 --maxSpeed=30 --flows=3"
        " --duration=20 --initialEnergy=1 --fail=5@10", "True", "False")
-      for protocol in ("lpbr-m", "aomdv", "aodvm", "forp --set=Handoff=true", "lar")),
+      for protocol in ("lpbr-m", "lpbr-plus", "aomdv", "aodvm", "forp --set=Handoff=true", "lar")),
     *((f"manetcast-sim --protocol={protocol} --nodes=12 --area=700x700 --maxSpeed=30 --receivers=4"
        " --senders=2 --duration=20 --initialEnergy=0.5 --fail=5@10", "True", "False")
-      for protocol in ("ss-spst-e", "lsmrm", "odmrp", "smf", "maodv", "bemrp", "emplo")),
+      for protocol in ("ss-spst-e", "lsmrm", "odmrp", "smf", "maodv", "bemrp", "emplo",
+                       "mlpbr-plus")),
 ]
 
 python_examples = []

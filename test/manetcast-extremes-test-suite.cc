@@ -269,7 +269,8 @@ Fill(Suite& suite)
     {
         for (const bool qos : {false, true})
         {
-            for (const std::string protocol : {"lpbr", "r-mlpbr", "lsmrm", "ss-spst-e"})
+            for (const std::string protocol :
+                 {"lpbr", "r-mlpbr", "lsmrm", "ss-spst-e", "mlpbr-plus"})
             {
                 suite.Add(name + std::string(qos ? " with" : " without") + " QoS, " + protocol,
                           [=, standard = standard] { RepairOnStandard(protocol, standard, qos); });
@@ -281,7 +282,8 @@ Fill(Suite& suite)
     suite.AddPerLink("a radio without a mobility model", RadioWithoutMobilityModel);
     suite.AddPerProtocol("at one point", AtOnePoint);
     suite.AddPerProtocol("alone", Alone);
-    for (const std::string protocol : {"lpbr", "lpbr-m", "aomdv", "aodvm", "forp", "lar"})
+    for (const std::string protocol :
+         {"lpbr", "lpbr-m", "lpbr-plus", "aomdv", "aodvm", "forp", "lar"})
     {
         suite.Add("interface down and up, " + protocol,
                   [=] { UnicastInterfaceDownAndUp(protocol); });

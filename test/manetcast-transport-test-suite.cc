@@ -99,7 +99,8 @@ ExpectFlowMonitorAgrees(const ManetcastHelper& routing)
 void
 Fill(Suite& suite)
 {
-    for (const std::string protocol : {"lpbr", "lpbr-m", "aomdv", "aodvm", "forp", "lar"})
+    for (const std::string protocol :
+         {"lpbr", "lpbr-m", "lpbr-plus", "aomdv", "aodvm", "forp", "lar"})
     {
         suite.AddPerLink("TCP survives a break, " + protocol, [=] { TcpSurvivesBreak(protocol); });
     }

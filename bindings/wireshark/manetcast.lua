@@ -41,15 +41,17 @@ local function define_scaled(name, size, sign, per_unit, unit)
 end
 
 define("uint8", 1, [[version protocol type hop_limit hops hops_left count is_receiver paths_left
-                     path_index paths depth priority order errors scheme battery table_size]])
+                     path_index paths depth priority order errors scheme battery table_size
+                     price reach second_reach]])
 define("uint8", 1, "flags envelope.flags", base.HEX)
-define("uint16", 2, "length long_count next_in_ms gap_ms number age_s column row")
+define("uint16", 2, "length long_count next_in_ms gap_ms number age_s age_ms column row rank")
 define("uint32", 4, [[ack sequence id route tree mesh epoch sent_ms lifetime_ms wanted cost
-                      first_cost second_cost]])
+                      first_cost second_cost round packet next_packet]])
+define("uint32", 4, "held missing", base.HEX)
 define("uint64", 8, "envelope.counter")
 define("bytes", 16, "envelope.tag")
 define("ipv4", 4, [[origin destination source group node receiver member leader subject next_hop
-                    last_hop farthest ancestor answers]])
+                    last_hop farthest ancestor answers parent]])
 define("bool", 1, "wants_ack reduced symmetric")
 define("string", 0, "protocol_name message")
 for _, name in ipairs({"x", "y", "distance", "envelope.x", "envelope.y", "envelope.z"}) do
@@ -57,6 +59,7 @@ for _, name in ipairs({"x", "y", "distance", "envelope.x", "envelope.y", "envelo
 end
 define_scaled("envelope.range", 4, "uint", 100, "m")
 define_scaled("neighbour_distance", 2, "uint", 10, "m")
+define_scaled("age", 2, "uint", 100, "s")
 define_scaled("speed", 2, "uint", 100, "m/s")
 define_scaled("direction", 2, "uint", 65536 / 360, "degrees")
 define_scaled("power", 2, "int", 100, "dBm")
@@ -289,6 +292,21 @@ protocols[19] = {"lar", {
         read(r, zones[read(r, "scheme")] or error({"there is no such scheme"}))
     end}},
     {"RREP", {flow_reply, course, "sent_ms"}}, {"RERR", flow_error},
+}}
+
+local vectors = list("Vectors", part("Vector", {"node", course, "age"}))
+protocols[20] = {"lpbr-plus", {
+    data({"route", "next_in_ms", vectors}), {"RREQ", {flow_request, vectors}}, {"RREP", flow_reply},
+    {"RERR", {flow_error, "sequence"}}, {"OFFER", flow_reply},
+    {"OFFER-ERROR", {"last_hop", flow_reply}}, {"VECTOR", {"source", "destination", vectors}},
+}}
+
+local advert = part("Advert", {"round", "rank", course, "price", "reach", "second_reach"})
+protocols[21] = {"mlpbr-plus", {
+    data({"packet", "held", "gap_ms", if_flag(2, advert)}),
+    {"QUERY", {tree, advert, "parent", part("Backlog", {"next_packet", "count", "age_ms"})}},
+    {"JOIN", {tree, "parent", course, "flags", "next_packet", "missing"}}, {"REFUSAL", tree},
+    {"ALARM", tree}, {"REFRESH", {tree, "round"}},
 }}
 
 local common_messages = {[0] = {"ACK", "ack"}, [63] = {"DMEF-BEACON", {}}}

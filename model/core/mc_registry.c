@@ -16,6 +16,7 @@
     X(mc_ss_spst_t)                                                                                \
     X(mc_ss_spst_f)                                                                                \
     X(mc_ss_spst_e)                                                                                \
+    X(mc_mlpbr_plus)                                                                               \
     X(mc_flood)                                                                                    \
     X(mc_smf)                                                                                      \
     X(mc_odmrp)                                                                                    \
@@ -23,6 +24,7 @@
     X(mc_bemrp)                                                                                    \
     X(mc_lpbr)                                                                                     \
     X(mc_lpbr_m)                                                                                   \
+    X(mc_lpbr_plus)                                                                                \
     X(mc_aomdv)                                                                                    \
     X(mc_aodvm)                                                                                    \
     X(mc_forp)                                                                                     \

@@ -61,7 +61,10 @@ create_network(const subject* s, uint64_t seed)
 {
     net* n = net_create(s->info->name, NODES, seed);
     n->reports_failures = !s->variant->silent_link;
-    n->claimed_speed = strcmp(s->variant->label, "DMEF") == 0 ? 40 : 0;
+
+    /* DMEF needs speed to act on. A node that reckons from its speed must really have it. */
+    const bool reckons = mc_param_at(n->protocol, mc_param_index(n->protocol, "Tolerance"));
+    *(reckons ? &n->drift : &n->claimed_speed) = strcmp(s->variant->label, "DMEF") == 0 ? 40 : 0;
     n->reports_signal &= !s->variant->silent_link;
     for (size_t i = 0; i < MC_COUNT_OF(s->variant->settings) && s->variant->settings[i][0]; i++)
     {

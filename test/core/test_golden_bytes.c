@@ -35,6 +35,8 @@ static const struct
     {"aodvm", 17, play_aodvm},
     {"forp", 18, play_forp},
     {"lar", 19, play_lar},
+    {"lpbr-plus", 20, play_lpbr_plus},
+    {"mlpbr-plus", 21, play_mlpbr_plus},
 };
 
 static bool prints_frames;

@@ -17,8 +17,8 @@ sys.path.insert(0, str(ROOT / "bindings" / "python"))
 
 BEACON_BUILT = ["ss-spst", "ss-spst-t", "ss-spst-f", "ss-spst-e", "smf"]
 MULTICAST = ["flood", "nr-mlpbr", "r-mlpbr", "lsmrm", "odmrp", "maodv", "bemrp", "emplo",
-             *BEACON_BUILT]
-PROTOCOLS = MULTICAST + ["lpbr", "lpbr-m", "aomdv", "aodvm", "forp", "lar"]
+             "mlpbr-plus", *BEACON_BUILT]
+PROTOCOLS = MULTICAST + ["lpbr", "lpbr-m", "lpbr-plus", "aomdv", "aodvm", "forp", "lar"]
 
 # Four moving nodes that all hear each other.
 CLUSTER = {"nodes": 4, "area": "150x150", "duration": 5}

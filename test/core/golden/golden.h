@@ -65,6 +65,8 @@ void play_aomdv(script* s);
 void play_aodvm(script* s);
 void play_forp(script* s);
 void play_lar(script* s);
+void play_lpbr_plus(script* s);
+void play_mlpbr_plus(script* s);
 void play_mlpbr(script* s);
 void play_maodv(script* s);
 void play_bemrp(script* s);

@@ -72,6 +72,8 @@ host_motion(void* context)
     const net* n = ((net_node*)context)->owner;
     mc_motion motion = net_motion(n, index_of(context));
     motion.vx = motion.vx == 0 && motion.vy == 0 ? n->claimed_speed : motion.vx;
+    motion.x += n->drift * (double)(n->now - n->started_at) / MC_SECOND;
+    motion.vx += n->drift;
     return motion;
 }
 
@@ -347,6 +349,7 @@ net_linked(const net* n, int a, int b)
 void
 net_start(net* n)
 {
+    n->started_at = n->now;
     for (int i = 0; i < n->count; i++)
     {
         net_boot(n, i);

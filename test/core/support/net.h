@@ -97,6 +97,7 @@ struct net
     const mc_protocol* protocol;
     int count;
     mc_time now;
+    mc_time started_at;
     uint64_t rng;
     double values[NET_MAX_PARAMS];
     net_node nodes[NET_MAX_NODES];
@@ -110,6 +111,7 @@ struct net
     bool reports_signal; /**< as in free space, from 24.5 dBm at 914 MHz */
     double
         claimed_speed; /**< nodes at rest sense this speed, which makes DMEF shorten their range */
+    double drift; /**< the whole network moves east at this speed, which only its senses show */
     mc_time hop_delay;
     mc_time reordering; /**< each copy of a frame is delayed by up to this much more */
     mc_time lateness;
