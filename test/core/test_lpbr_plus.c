@@ -257,6 +257,49 @@ TEST(a_flow_that_ends_unannounced_costs_two_offers)
     net_destroy(n);
 }
 
+TEST(a_relay_is_no_bystander)
+{
+    net* n = SCENE("lpbr-plus", AT(0, 0), AT(600, 0), AT(200, 0), AT(400, 0));
+    flowing(with(n, "FreshVectors", "false"), SECONDS(5));
+    assert_int_equal(flow_counter(n, "vectors_volunteered"), 0);
+    net_destroy(n);
+}
+
+static net_fate
+lose_first_offer(net* n, const net_frame* frame, int receiver)
+{
+    (void)receiver;
+    return frame == net_find_frame(n, "OFFER", TO, NET_ANY, 0) ? NET_VANISHES : NET_ARRIVES;
+}
+
+TEST(an_offer_that_vanishes_is_made_again)
+{
+    net* n = with(relay_and_newcomer(), "LeadTime", "3");
+    n->fate = lose_first_offer;
+    relay_drifts_away(n);
+    assert_int_equal(flow_counter(n, "handovers"), 2);
+    assert_true(worst_delay(n, SECONDS(1)) < MS(20));
+    assert_untroubled(n);
+    net_destroy(n);
+}
+
+static net_fate
+fail_from_relay_to_destination(net* n, const net_frame* frame, int receiver)
+{
+    (void)n;
+    return frame->from == 2 && receiver == TO ? NET_FAILS : NET_ARRIVES;
+}
+
+TEST(a_shortcut_that_passes_only_offers_is_soon_left_alone)
+{
+    net* n = flowing(TWO_WAYS("lpbr-plus"), SECONDS(3));
+    n->fate = fail_from_relay_to_destination;
+    net_run(n, SECONDS(100));
+    assert_in_range(net_count_events(n, MC_EVENT_DISCOVERY, SECONDS(40)), 0, 3);
+    assert_int_equal(flow_events(n, MC_EVENT_LOCAL_REPAIR), 0);
+    net_destroy(n);
+}
+
 int
 main(void)
 {
@@ -273,6 +316,9 @@ main(void)
         cmocka_unit_test(a_map_that_is_wrong_costs_few_offers_and_no_packets),
         cmocka_unit_test(a_partition_ends_when_the_map_says_so),
         cmocka_unit_test(a_flow_that_ends_unannounced_costs_two_offers),
+        cmocka_unit_test(a_relay_is_no_bystander),
+        cmocka_unit_test(an_offer_that_vanishes_is_made_again),
+        cmocka_unit_test(a_shortcut_that_passes_only_offers_is_soon_left_alone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

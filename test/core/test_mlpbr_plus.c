@@ -136,9 +136,7 @@ TEST(a_dead_parent_is_replaced_and_its_packets_are_fetched_through_the_new_one)
     net_fail(n, 2);
     net_run(n, SECONDS(3));
     assert_int_equal(scene_missed(n, 1, 0), 0);
-
-    /* Node 3 tries the dead node too. */
-    assert_int_equal(net_count_events(n, MC_EVENT_LOCAL_REPAIR, 0), 2);
+    assert_int_equal(net_count_events(n, MC_EVENT_LOCAL_REPAIR, 0), 1);
     assert_int_equal(rounds(n), 1);
     net_destroy(n);
 }
@@ -269,6 +267,76 @@ TEST(a_source_that_nobody_hears_repeats_its_query_and_reports_its_packets_droppe
     net_destroy(n);
 }
 
+TEST(a_child_that_strays_during_a_pause_is_served_when_it_ends)
+{
+    /* It reports the faster walk, but not the slower. */
+    for (int speed = 1; speed <= 5; speed += 4)
+    {
+        net* n = PLUS(AT(0, 0), MEMBER(100, 0));
+        net_set(n, "RefreshInterval", "30");
+        net_send(n, 0, GROUP(0), MC_NEVER);
+        net_run(n, SECONDS(1));
+        net_set_velocity(n, 1, speed, 0);
+        net_run(n, SECONDS(5));
+        assert_int_equal(net_count_frames(n, "JOIN", 1, 0, SECONDS(1)), speed == 5);
+        scene_stream(n, SECONDS(5));
+        assert_int_equal(scene_missed(n, 1, 0), 0);
+        assert_int_equal(rounds(n), 1);
+        net_destroy(n);
+    }
+}
+
+TEST(a_query_tells_a_member_that_an_ended_stream_has_gone_on)
+{
+    net* n = PLUS(AT(0, 0), MEMBER(100, 0));
+    net_send(n, 0, GROUP(0), MC_NEVER);
+    net_run(n, SECONDS(10));
+    scene_lose(n, &(scene_loss){"DATA", 0, 1, 1});
+    const mc_datagram* second = net_send(n, 0, GROUP(0), MC_NEVER);
+    net_run(n, SECONDS(2));
+    assert_int_equal(second->copies[1], 1);
+    net_destroy(n);
+}
+
+TEST(a_loss_late_in_a_final_burst_is_asked_for_again)
+{
+    net* n = PLUS(AT(0, 0), MEMBER(100, 0));
+    scene_stream(n, SECONDS(2));
+    n->stream_count = 0;
+    scene_lose(n, &(scene_loss){"DATA", 0, 1, 1});
+    const mc_datagram* lost = net_send(n, 0, GROUP(0), MS(20));
+    net_run(n, MS(20));
+    net_send(n, 0, GROUP(0), MC_NEVER);
+    net_run(n, SECONDS(2));
+    assert_int_equal(lost->copies[1], 1);
+    net_destroy(n);
+}
+
+TEST(rounds_that_are_quicker_than_a_query_still_build_a_tree)
+{
+    net* n = chain();
+    net_set(n, "QueryDelay", "0.5");
+    net_set(n, "RefreshInterval", "0.25");
+    net_set(n, "MinRefreshInterval", "0.25");
+    scene_stream(n, SECONDS(10));
+    assert_int_equal(scene_missed(n, 3, SECONDS(5)), 0);
+    net_destroy(n);
+}
+
+TEST(taking_the_same_parent_again_is_no_repair)
+{
+    net* n = PLUS(AT(0, 0), MEMBER(100, 0));
+    net_set(n, "Alarms", "false");
+    scene_stream(n, SECONDS(2));
+    net_cut(n, 0, 1, true);
+    net_run(n, MS(700));
+    net_cut(n, 0, 1, false);
+    net_run(n, SECONDS(10));
+    assert_int_equal(scene_missed(n, 1, 0), 0);
+    assert_int_equal(net_count_events(n, MC_EVENT_LOCAL_REPAIR, 0), 0);
+    net_destroy(n);
+}
+
 int
 main(void)
 {
@@ -290,6 +358,11 @@ main(void)
         cmocka_unit_test(a_new_member_gets_no_packet_from_before_it_joined),
         cmocka_unit_test(
             a_source_that_nobody_hears_repeats_its_query_and_reports_its_packets_dropped),
+        cmocka_unit_test(a_child_that_strays_during_a_pause_is_served_when_it_ends),
+        cmocka_unit_test(a_query_tells_a_member_that_an_ended_stream_has_gone_on),
+        cmocka_unit_test(a_loss_late_in_a_final_burst_is_asked_for_again),
+        cmocka_unit_test(rounds_that_are_quicker_than_a_query_still_build_a_tree),
+        cmocka_unit_test(taking_the_same_parent_again_is_no_repair),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -23,7 +23,7 @@ const mc_param mc_reckoning_params[] = {
         "Tolerance",
         "m",
         10,
-        0,
+        0.1,
         1e6,
         "The error in its predicted position at which a node reports a change of course."),
     MC_COUNT_PARAM(mc_reckoning,

@@ -9,6 +9,9 @@
 #define URGENT_INTERVAL (200 * MC_MILLISECOND)
 #define SHORTCUT_INTERVAL MC_SECOND
 
+/* An offer was lost if packets still come by another path after this long. */
+#define OFFER_TIMEOUT MC_SECOND
+
 enum
 {
     /* If this many offers reach a silent source, its flow has ended. */
@@ -29,6 +32,8 @@ typedef struct incoming
     mc_path path;  /**< the one that packets take, unless the latest offer fails */
     mc_path older; /**< the one before that offer */
     uint32_t route;
+    bool predicted; /**< it was no answer to a request */
+    mc_time offered_at;
     bool offer_open; /**< it has neither failed nor brought a packet */
     unsigned failures;
     unsigned unanswered;
@@ -66,8 +71,22 @@ offer(mc_lpbr_plus* plus, incoming* in, uint8_t type, const mc_path* path)
     in->older = in->path;
     in->path = *path;
     in->offer_open = true;
+    in->predicted = type == MC_LPBR_PLUS_OFFER;
+    in->offered_at = mc_lpbr_plus_node(plus)->now;
     in->route = mc_flow_answer(&plus->flows, type, path, mc_reader_over(NULL, 0));
-    mc_count_many(mc_lpbr_plus_node(plus), MC_LPBR_PLUS_OFFERS, type == MC_LPBR_PLUS_OFFER);
+    mc_count_many(mc_lpbr_plus_node(plus), MC_LPBR_PLUS_OFFERS, in->predicted);
+}
+
+static void
+note_failure(const mc_node* node, incoming* in, unsigned tries)
+{
+    in->offer_open = false;
+    if (++in->failures >= tries)
+    {
+        const unsigned doublings = in->failures - tries;
+        in->resting_until =
+            node->now + (MC_SECOND << (doublings < MAX_DOUBLINGS ? doublings : MAX_DOUBLINGS));
+    }
 }
 
 /* The next chance to act comes with the next packet, so a path must outlast that too. */
@@ -133,6 +152,11 @@ repair(mc_lpbr_plus* plus, incoming* in)
     mc_time wait = mc_later(in->resting_until - node->now, URGENT_INTERVAL);
     if (node->now >= in->resting_until && plan(plus, in, &path) > 0)
     {
+        /* The last offer may have got through, and yet no packet the other way. */
+        if (in->offer_open && in->predicted)
+        {
+            note_failure(node, in, plus->tries);
+        }
         in->unanswered++;
         offer(plus, in, MC_LPBR_PLUS_OFFER, &path);
         wait = mc_later(in->gap + plus->arrival_slack, wait);
@@ -161,6 +185,23 @@ mc_lpbr_plus_request_arrived(mc_lpbr_plus* plus, const mc_flow_request* request)
     }
 }
 
+static void
+judge_offer(mc_lpbr_plus* plus, incoming* in, const mc_flow_data* data)
+{
+    const mc_node* node = mc_lpbr_plus_node(plus);
+    if (in->offer_open && data->route == in->route && data->packet.hops + 1U == in->path.count)
+    {
+        in->offer_open = false;
+        in->failures = in->predicted ? 0 : in->failures;
+        in->resting_until = in->predicted ? node->now : in->resting_until;
+    }
+    else if (in->offer_open && node->now - in->offered_at > OFFER_TIMEOUT)
+    {
+        in->path = in->older;
+        note_failure(node, in, plus->tries);
+    }
+}
+
 void
 mc_lpbr_plus_data_arrived(mc_flows* flows, const mc_flow_data* data)
 {
@@ -168,21 +209,14 @@ mc_lpbr_plus_data_arrived(mc_flows* flows, const mc_flow_data* data)
     mc_node* node = mc_lpbr_plus_node(plus);
     mc_lpbr_plus_tail tail;
     mc_lpbr_plus_take_tail(plus, data, &tail);
-    incoming* in = mc_table_find(node, &plus->incoming, data->packet.origin)
-                       ? hear_from(plus, data->packet.origin)
-                       : NULL;
+    incoming* in = hear_from(plus, data->packet.origin);
     if (!in)
     {
         return;
     }
     in->silent = false;
     in->gap = tail.next_in_ms * MC_MILLISECOND;
-    if (in->offer_open && data->route == in->route && data->packet.hops + 1U == in->path.count)
-    {
-        in->offer_open = false;
-        in->failures = 0;
-        in->resting_until = node->now;
-    }
+    judge_offer(plus, in, data);
     if (in->gap == 0)
     {
         mc_timer_stop(&in->overdue);
@@ -223,7 +257,6 @@ mc_lpbr_plus_offer_failed(mc_lpbr_plus* plus, const mc_flow_reply* offer, mc_add
     mc_node* node = mc_lpbr_plus_node(plus);
     const mc_addr source = offer->path.nodes[0];
     const mc_addr missing = mc_path_before(&offer->path, last);
-    mc_count(node, MC_LPBR_PLUS_OFFERS_FAILED);
     mc_map_link_failed(node, &plus->map, last, missing);
 
     /* A node that has turned away would spoil all its other links too. */
@@ -237,14 +270,9 @@ mc_lpbr_plus_offer_failed(mc_lpbr_plus* plus, const mc_flow_reply* offer, mc_add
         return;
     }
     in->path = splice(&in->older, &offer->path, last);
-    in->offer_open = false;
     in->unanswered = 0;
-    if (++in->failures >= plus->tries)
-    {
-        const unsigned doublings = in->failures - plus->tries;
-        in->resting_until =
-            node->now + (MC_SECOND << (doublings < MAX_DOUBLINGS ? doublings : MAX_DOUBLINGS));
-    }
+    mc_count_many(node, MC_LPBR_PLUS_OFFERS_FAILED, in->predicted);
+    note_failure(node, in, plus->tries);
     if (in->silent)
     {
         repair(plus, in);

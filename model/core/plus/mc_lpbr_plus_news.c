@@ -21,6 +21,7 @@ typedef struct witness
     mc_entry entry;
     bool has_told;
     mc_fix told;
+    mc_time carries_until; /**< while it is on the path, it is no bystander */
     bool will_speak;
     mc_time speak_at;
     size_t waiting_count;
@@ -82,6 +83,8 @@ mc_lpbr_plus_write_tail(mc_lpbr_plus* plus,
         mc_vectors_write(node, writer, &tail->news);
         return;
     }
+
+    w->carries_until = node->now + tail->next_in_ms * MC_MILLISECOND + SPREAD;
 
     /* A turn on the path is the most urgent news, and what came with the packet has waited longest.
      */
@@ -148,7 +151,7 @@ volunteer(mc_lpbr_plus* plus, const mc_packet* packet, mc_addr carrier)
     mc_node* node = mc_lpbr_plus_node(plus);
     witness* w = witness_of(plus, packet->origin, packet->destination);
     const mc_fix own = mc_own_fix(node, &plus->reckoning);
-    if (!w || !has_news(plus, w, &own))
+    if (!w || node->now < w->carries_until || !has_news(plus, w, &own))
     {
         return;
     }

@@ -41,7 +41,7 @@ answered(mc_flows* flows, mc_flow* flow, const mc_flow_reply* reply)
         ((plus_flow*)flow)->replaced_unasked = before == MC_SESSION_ROUTED;
         if (before == MC_SESSION_REPAIRING)
         {
-            mc_session_report_repair(&flows->sessions, &flow->session);
+            flow->switchover = (mc_switchover){.pending = true};
         }
     }
 }
@@ -60,7 +60,7 @@ error_heard(mc_flows* flows, mc_flow* base, const mc_flow_error* error)
     plus_flow* flow = (plus_flow*)base;
     if (base->session.state == MC_SESSION_ROUTED && flow->replaced_unasked)
     {
-        mc_session_report_repair(&flows->sessions, &base->session);
+        base->switchover = (mc_switchover){.pending = true};
     }
     flow->replaced_unasked = false;
     mc_lpbr_plus_news_lost((mc_lpbr_plus*)flows, error->destination);

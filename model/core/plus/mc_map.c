@@ -152,7 +152,7 @@ mc_map_path_lifetime(const mc_node* node, const mc_map* map, mc_reckoning* own, 
     vertex ends[2];
     const mc_fix here = mc_own_fix(node, own);
     const snapshot s = {node, map, map->margin + mc_reckoning_doubt(own), ends};
-    double lifetime = INFINITY;
+    double lifetime = path->count > 0 ? INFINITY : 0;
     for (size_t i = 0; i < path->count; i++)
     {
         const mapped_node* mapped = mc_table_find(node, &map->vectors, path->nodes[i]);

@@ -71,10 +71,7 @@ expire(mc_node* node)
     MC_TABLE_EACH (node, &plus->trees, tree)
     {
         mc_plus_rounds_expire(plus, tree);
-        if (mc_timer_due(node, &tree->alarm))
-        {
-            mc_plus_review(plus, tree);
-        }
+        mc_plus_parent_expire(plus, tree);
         mc_plus_data_expire(plus, tree);
     }
 }
@@ -117,13 +114,14 @@ static const mc_param params[] = {
                       0.1,
                       3600,
                       "The time between a source's floods, unless an alarm brings one forward."),
-    MC_DURATION_PARAM(mc_mlpbr_plus,
-                      min_refresh_interval,
-                      "MinRefreshInterval",
-                      1,
-                      0.1,
-                      3600,
-                      "The least time between a source's floods, and between a node's alarms."),
+    MC_DURATION_PARAM(
+        mc_mlpbr_plus,
+        min_refresh_interval,
+        "MinRefreshInterval",
+        1,
+        0.1,
+        3600,
+        "The least time from a flood to an early or repeated one, and between a node's alarms."),
     MC_DURATION_PARAM(mc_mlpbr_plus,
                       query_delay,
                       "QueryDelay",

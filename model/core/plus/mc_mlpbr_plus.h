@@ -51,6 +51,7 @@ typedef struct mc_candidate
     mc_advert advert;
     mc_fix fix;
     double range; /**< the radio's, unless it was heard from farther */
+    bool shunned; /**< it failed; until the entry lapses, only a new round brings it back */
 } mc_candidate;
 
 typedef struct mc_plus_round
@@ -77,9 +78,11 @@ typedef struct mc_plus_tree
     mc_table children;
 
     mc_addr parent;
-    bool parent_lost; /**< the last one failed, and none has been found since */
-    mc_fix told;      /**< what the parent knows of this node */
+    bool parent_heard;   /**< it has brought a packet */
+    mc_addr lost_parent; /**< one that had, and failed; until another does */
+    mc_fix told;         /**< what the parent knows of this node */
     mc_time reviewed_at;
+    mc_timer watch; /**< stands in for the packets while none comes */
     mc_timer alarm; /**< runs while the node is stranded */
     mc_time next_refresh_request;
 
@@ -89,6 +92,7 @@ typedef struct mc_plus_tree
     bool ended;
     mc_fix advertised;
     mc_timer ask;
+    unsigned asks;
     uint32_t parent_number; /**< the parent's latest packet, and what it held then */
     uint32_t parent_held;
     mc_timer silence;
@@ -168,12 +172,13 @@ bool mc_plus_is_needed(const mc_mlpbr_plus* plus, const mc_plus_tree* tree);
 /** Joins, leaves, changes parent or raises the alarm, as things now stand. */
 void mc_plus_review(mc_mlpbr_plus* plus, mc_plus_tree* tree);
 
-/** The same, but only if there is a reason or it is time. For every packet. */
+/** The same, if there is a reason or it is time; and reports a turn. For every packet. */
 void mc_plus_watch_parent(mc_mlpbr_plus* plus, mc_plus_tree* tree);
 
 /** Tells the parent, if there is one, where this node is and what it lacks. */
 void mc_plus_send_join(mc_mlpbr_plus* plus, mc_plus_tree* tree);
 
+void mc_plus_parent_expire(mc_mlpbr_plus* plus, mc_plus_tree* tree);
 bool mc_plus_upstream_failed(mc_node* node, const mc_frame* frame, mc_reader* body);
 bool mc_plus_refusal_received(mc_node* node, const mc_frame* frame, mc_reader* body);
 bool mc_plus_alarm_received(mc_node* node, const mc_frame* frame, mc_reader* body);

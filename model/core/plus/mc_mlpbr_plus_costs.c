@@ -38,7 +38,9 @@ mc_plus_note_advert(mc_mlpbr_plus* plus, mc_plus_tree* tree, mc_addr from, const
     mc_candidate* candidate = mc_table_find(node, &tree->candidates, from);
 
     /* Jitter can put a packet behind the query that followed it. */
-    if (candidate && mc_serial_after(candidate->advert.label.round, advert->label.round))
+    const int32_t rounds =
+        candidate ? mc_serial_distance(advert->label.round, candidate->advert.label.round) : 1;
+    if (rounds < 0 || (rounds == 0 && candidate->shunned))
     {
         return;
     }
@@ -51,6 +53,7 @@ mc_plus_note_advert(mc_mlpbr_plus* plus, mc_plus_tree* tree, mc_addr from, const
     {
         return;
     }
+    candidate->shunned = false;
     candidate->advert = *advert;
     candidate->fix = mc_fix_of(&advert->course, node->now);
     const mc_fix own = mc_own_fix(node, &plus->reckoning);
@@ -84,7 +87,7 @@ weigh(const mc_mlpbr_plus* plus,
     const bool is_parent = candidate->entry.key == tree->parent;
     const mc_motion there = mc_fix_motion(&candidate->fix, own->at);
     const bool in_range = mc_motion_distance(&own->motion, &there) <= candidate->range;
-    if (!comes_before(&advert->label, tree) || (!in_range && !is_parent))
+    if (candidate->shunned || !comes_before(&advert->label, tree) || (!in_range && !is_parent))
     {
         return (mc_plus_choice){.doomed = true};
     }

@@ -17,39 +17,31 @@
 enum
 {
     MAX_PROBES = 3,
+    MAX_ASKS = 3,
     MAX_BURST = 8
 };
 
+/* `data` comes with its packet, its number and whether it ends a pause. */
 static void
-broadcast(mc_mlpbr_plus* plus,
-          mc_plus_tree* tree,
-          const mc_packet* packet,
-          uint32_t number,
-          double range)
+broadcast(mc_mlpbr_plus* plus, mc_plus_tree* tree, mc_plus_data data, double range)
 {
     mc_node* node = &plus->node;
     const mc_fix own = mc_own_fix(node, &plus->reckoning);
-    mc_plus_data data = {.packet = *packet,
-                         .number = number,
-                         .held = mc_window_held(&tree->window, number),
-                         .gap_ms = tree->gap_ms,
-                         .last = tree->ended && number + 1 == tree->window.wants.next,
-                         .has_advert =
-                             tree->has_label &&
-                             (node->now - tree->advertised.at >= ADVERT_INTERVAL ||
-                              mc_fix_misleads(&plus->reckoning, &tree->advertised, &own))};
+    data.held = mc_window_held(&tree->window, data.number);
+    data.gap_ms = tree->gap_ms;
+    data.last = tree->ended && data.number + 1 == tree->window.wants.next;
+    data.has_advert =
+        tree->has_label && (node->now - tree->advertised.at >= ADVERT_INTERVAL ||
+                            mc_fix_misleads(&plus->reckoning, &tree->advertised, &own));
     if (data.has_advert)
     {
         data.advert = mc_plus_own_advert(plus, tree);
     }
     mc_writer writer;
     mc_plus_data_write(node, &writer, &data);
-    mc_broadcast(node,
-                 &writer,
-                 packet->datagram,
-                 plus->power_control && range < mc_range(node) ? range : 0,
-                 0);
-    mc_kept_packet* kept = mc_window_find(&tree->window, number);
+    const bool reduced = plus->power_control && !data.resumes && range < mc_range(node);
+    mc_broadcast(node, &writer, data.packet.datagram, reduced ? range : 0, 0);
+    mc_kept_packet* kept = mc_window_find(&tree->window, data.number);
     if (kept)
     {
         kept->sent = true;
@@ -70,15 +62,21 @@ keep(mc_mlpbr_plus* plus, mc_plus_tree* tree, const mc_packet* packet, uint32_t 
 }
 
 static bool
-forward(mc_mlpbr_plus* plus, mc_plus_tree* tree, const mc_packet* packet, uint32_t number)
+forward(mc_mlpbr_plus* plus, mc_plus_tree* tree, const mc_plus_data* data)
 {
     const double range = mc_plus_children_range(plus, tree);
-    const bool goes = range > 0 && mc_packet_may_travel(&plus->node, packet);
+    const bool goes = range > 0 && mc_packet_may_travel(&plus->node, &data->packet);
     if (goes)
     {
-        broadcast(plus, tree, packet, number, range);
+        broadcast(plus, tree, *data, range);
     }
     return goes;
+}
+
+static mc_time
+patience(const mc_plus_tree* tree)
+{
+    return tree->gap_ms * MC_MILLISECOND + PATIENCE;
 }
 
 void
@@ -91,6 +89,10 @@ mc_plus_send(mc_node* node, const mc_packet* packet, mc_time next_in)
         mc_drop(node, packet->datagram, MC_DROP_NO_MEMORY);
         return;
     }
+
+    /* By now the children have all but given up probing, and one may have strayed unnoticed. */
+    const bool resumes =
+        tree->pace.begun && (tree->ended || node->now - tree->pace.last_offer > 3 * patience(tree));
     mc_pace_note(node, &tree->pace, next_in);
     tree->gap_ms = mc_pace_gap_ms(&tree->pace);
     tree->ended = next_in == MC_NEVER;
@@ -98,7 +100,7 @@ mc_plus_send(mc_node* node, const mc_packet* packet, mc_time next_in)
         tree->window.wants.following ? tree->window.wants.next : packet->sequence;
     mc_window_note(&tree->window, number);
     const bool kept = keep(plus, tree, packet, number);
-    if (!forward(plus, tree, packet, number) && !kept)
+    if (!forward(plus, tree, &(mc_plus_data){*packet, number, .resumes = resumes}) && !kept)
     {
         mc_drop(node, packet->datagram, MC_DROP_NO_ROUTE);
     }
@@ -123,7 +125,10 @@ mc_plus_resend(mc_mlpbr_plus* plus, mc_plus_tree* tree, mc_plus_child* child, co
             mc_plus_child_missed(plus, child);
         }
         mc_count_many(node, MC_MLPBR_PLUS_PACKETS_RESENT, kept->sent);
-        broadcast(plus, tree, &kept->packet, kept->number, mc_plus_child_range(plus, child));
+        broadcast(plus,
+                  tree,
+                  (mc_plus_data){.packet = kept->packet, .number = kept->number},
+                  mc_plus_child_range(plus, child));
     }
 }
 
@@ -133,8 +138,9 @@ await_data(mc_mlpbr_plus* plus, mc_plus_tree* tree)
     mc_timer_stop(&tree->silence);
     if (tree->parent != MC_NO_ADDR && !tree->ended && tree->probes < MAX_PROBES)
     {
-        const mc_time wait = (tree->gap_ms * MC_MILLISECOND + PATIENCE) << tree->probes;
-        mc_timer_set(&plus->node, &tree->silence, plus->node.now + wait);
+        mc_timer_set(&plus->node,
+                     &tree->silence,
+                     plus->node.now + (patience(tree) << tree->probes));
     }
 }
 
@@ -146,25 +152,35 @@ mc_plus_expect_data(mc_mlpbr_plus* plus, mc_plus_tree* tree)
 }
 
 /* It asks only for what the parent has, so a loss upstream sets off no requests below it. */
+static bool
+has_reason_to_ask(const mc_plus_tree* tree)
+{
+    return mc_wants_any_of(&tree->window.wants, tree->parent_number, tree->parent_held);
+}
+
 static void
 hear_parent(mc_mlpbr_plus* plus, mc_plus_tree* tree, const mc_plus_data* data, bool recovered)
 {
     mc_node* node = &plus->node;
-    if (tree->parent_lost)
+    if (tree->lost_parent != MC_NO_ADDR && tree->lost_parent != tree->parent)
     {
-        tree->parent_lost = false;
         mc_plus_report(plus, tree, MC_EVENT_LOCAL_REPAIR, node->link.address);
     }
+    tree->lost_parent = MC_NO_ADDR;
+    tree->parent_heard = true;
     if (!tree->ask.running || mc_serial_after(data->number, tree->parent_number))
     {
         tree->parent_number = data->number;
         tree->parent_held = data->held;
     }
-
-    /* The wait lets overtaken packets arrive, and a burst of resent ones end. */
-    if ((!tree->ask.running || recovered) &&
-        mc_wants_any_of(&tree->window.wants, tree->parent_number, tree->parent_held))
+    tree->asks = 0;
+    if (!has_reason_to_ask(tree))
     {
+        mc_timer_stop(&tree->ask);
+    }
+    else if (!tree->ask.running || recovered)
+    {
+        /* The wait lets overtaken packets arrive, and a burst of resent ones end. */
         const mc_time soon = node->now + 2 * node->jitter + mc_random_time(node, 2 * node->jitter);
         mc_timer_set(node, &tree->ask, mc_later(soon, tree->told.at + IN_FLIGHT));
     }
@@ -188,7 +204,7 @@ take(mc_mlpbr_plus* plus, mc_plus_tree* tree, mc_addr from, const mc_plus_data* 
         /* A node passes a packet on unasked only once, whatever number it bears. */
         if (mc_packet_accept(&plus->node, &data->packet))
         {
-            forward(plus, tree, &data->packet, data->number);
+            forward(plus, tree, data);
         }
     }
     if (from == tree->parent)
@@ -229,10 +245,13 @@ mc_plus_data_expire(mc_mlpbr_plus* plus, mc_plus_tree* tree)
 {
     mc_node* node = &plus->node;
     mc_window_expire(node, &tree->window);
-    if (mc_timer_due(node, &tree->ask) &&
-        mc_wants_any_of(&tree->window.wants, tree->parent_number, tree->parent_held))
+    if (mc_timer_due(node, &tree->ask) && has_reason_to_ask(tree))
     {
         mc_plus_send_join(plus, tree);
+        if (++tree->asks < MAX_ASKS)
+        {
+            mc_timer_set(node, &tree->ask, node->now + (IN_FLIGHT << tree->asks));
+        }
     }
     if (mc_timer_due(node, &tree->silence))
     {

@@ -12,7 +12,8 @@
 enum
 {
     FLAG_LAST = 1,
-    FLAG_ADVERT = 2
+    FLAG_ADVERT = 2,
+    FLAG_RESUMES = 4
 };
 
 /* A child is never so near that it reads as none. */
@@ -71,7 +72,9 @@ mc_plus_data_write(const mc_node* node, mc_writer* writer, const mc_plus_data* d
     mc_write_u32(writer, data->number);
     mc_write_u32(writer, data->held);
     mc_write_u16(writer, data->gap_ms);
-    mc_write_u8(writer, (data->last ? FLAG_LAST : 0) | (data->has_advert ? FLAG_ADVERT : 0));
+    mc_write_u8(writer,
+                (data->last ? FLAG_LAST : 0) | (data->has_advert ? FLAG_ADVERT : 0) |
+                    (data->resumes ? FLAG_RESUMES : 0));
     if (data->has_advert)
     {
         write_advert(writer, &data->advert);
@@ -85,7 +88,8 @@ mc_plus_data_read(const mc_node* node, const mc_frame* frame, mc_reader* body, m
     data->number = mc_read_u32(body);
     data->held = mc_read_u32(body);
     data->gap_ms = mc_read_u16(body);
-    const uint8_t flags = mc_read_flags(body, FLAG_LAST | FLAG_ADVERT);
+    const uint8_t flags = mc_read_flags(body, FLAG_LAST | FLAG_ADVERT | FLAG_RESUMES);
+    data->resumes = flags & FLAG_RESUMES;
     data->last = flags & FLAG_LAST;
     data->has_advert = flags & FLAG_ADVERT;
     data->advert = data->has_advert ? read_advert(body) : (mc_advert){0};

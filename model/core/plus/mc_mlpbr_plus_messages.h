@@ -43,6 +43,7 @@ typedef struct mc_plus_data
     uint32_t held;   /**< as from mc_window_held() */
     uint16_t gap_ms; /**< between packets; 0 if unknown */
     bool last;
+    bool resumes; /**< it ends a pause, so it goes at full power */
     bool has_advert;
     mc_advert advert;
 } mc_plus_data;

@@ -5,6 +5,9 @@
 #include "base/mc_transmit.h"
 #include "plus/mc_mlpbr_plus.h"
 
+#define WATCH_INTERVAL (500 * MC_MILLISECOND)
+#define SHUN_TIME (3 * MC_SECOND)
+
 bool
 mc_plus_is_needed(const mc_mlpbr_plus* plus, const mc_plus_tree* tree)
 {
@@ -73,7 +76,9 @@ set_parent(mc_mlpbr_plus* plus, mc_plus_tree* tree, const mc_plus_choice* choice
         mc_plus_count_in(choice);
         mc_plus_report(plus, tree, MC_EVENT_PARENT_CHANGE, tree->parent);
     }
+    tree->parent_heard = false;
     tell_parent(plus, tree, MC_BROADCAST);
+    mc_timer_set(&plus->node, &tree->watch, plus->node.now + WATCH_INTERVAL);
     mc_timer_stop(&tree->ask);
     mc_plus_expect_data(plus, tree);
 }
@@ -104,7 +109,7 @@ mc_plus_review(mc_mlpbr_plus* plus, mc_plus_tree* tree)
         {
             set_parent(plus, tree, NULL);
         }
-        tree->parent_lost = false;
+        tree->lost_parent = MC_NO_ADDR;
         return;
     }
     const mc_plus_choice best = mc_plus_best_choice(plus, tree);
@@ -133,6 +138,20 @@ mc_plus_watch_parent(mc_mlpbr_plus* plus, mc_plus_tree* tree)
     {
         mc_plus_send_join(plus, tree);
     }
+    mc_timer_set(node, &tree->watch, node->now + WATCH_INTERVAL);
+}
+
+void
+mc_plus_parent_expire(mc_mlpbr_plus* plus, mc_plus_tree* tree)
+{
+    if (mc_timer_due(&plus->node, &tree->alarm))
+    {
+        mc_plus_review(plus, tree);
+    }
+    if (mc_timer_due(&plus->node, &tree->watch) && tree->parent != MC_NO_ADDR)
+    {
+        mc_plus_watch_parent(plus, tree);
+    }
 }
 
 static void
@@ -141,12 +160,14 @@ strike_off(mc_mlpbr_plus* plus, mc_plus_tree* tree, mc_addr neighbour)
     mc_candidate* candidate = mc_table_find(&plus->node, &tree->candidates, neighbour);
     if (candidate)
     {
-        mc_table_remove(&plus->node, &candidate->entry);
+        candidate->shunned = true;
+        candidate->entry.expires = plus->node.now + SHUN_TIME;
     }
     if (tree->parent == neighbour)
     {
+        tree->lost_parent = tree->parent_heard ? neighbour : tree->lost_parent;
         tree->parent = MC_NO_ADDR;
-        tree->parent_lost = true;
+        mc_timer_stop(&tree->silence);
         mc_plus_review(plus, tree);
     }
 }

@@ -134,15 +134,17 @@ await_turn(mc_mlpbr_plus* plus, mc_plus_tree* tree, const mc_plus_query* query)
     mc_plus_round* round = &tree->round;
     if (!round->timer.running || mc_serial_after(label.round, round->label.round))
     {
-        *round = (mc_plus_round){.label = label,
-                                 .how = mc_flood_in_hand(node),
-                                 .backlog = query->backlog};
-        mc_timer_set(node, &round->timer, turn);
+        round->label = label;
+        round->how = mc_flood_in_hand(node);
+        round->backlog = query->backlog;
     }
-    else if (label.round == round->label.round)
+    if (label.round == round->label.round)
     {
+        /* A later round keeps an earlier one's turn, or quick rounds would put it off for ever. */
         round->label.rank = label.rank < round->label.rank ? label.rank : round->label.rank;
-        mc_timer_set(node, &round->timer, mc_earlier(turn, round->timer.deadline));
+        mc_timer_set(node,
+                     &round->timer,
+                     round->timer.running ? mc_earlier(turn, round->timer.deadline) : turn);
     }
 }
 
@@ -161,26 +163,26 @@ begin_following(const mc_mlpbr_plus* plus, mc_plus_tree* tree)
 static void
 take_turn(mc_mlpbr_plus* plus, mc_plus_tree* tree)
 {
+    mc_node* node = &plus->node;
+    mc_plus_round* round = &tree->round;
     tree->has_label = true;
-    tree->label = tree->round.label;
-    tree->parent_lost = false;
+    tree->label = round->label;
+    tree->lost_parent = MC_NO_ADDR;
     begin_following(plus, tree);
-    mc_timer_set(&plus->node,
-                 &tree->round.settle,
-                 plus->node.now + plus->query_delay +
-                     mc_random_time(&plus->node, plus->query_delay));
+    if (!round->settle.running)
+    {
+        mc_timer_set(node,
+                     &round->settle,
+                     node->now + plus->query_delay + mc_random_time(node, plus->query_delay));
+    }
+    tree->ended &= !mc_serial_after(round->backlog.next, tree->window.wants.next);
     if (!tree->silence.running)
     {
         mc_plus_expect_data(plus, tree);
     }
     mc_writer writer;
     write_query(plus, tree, &writer);
-    mc_flood_relay(&plus->node,
-                   mc_key_high(&tree->entry),
-                   tree->label.round,
-                   &writer,
-                   NULL,
-                   tree->round.how);
+    mc_flood_relay(node, mc_key_high(&tree->entry), tree->label.round, &writer, NULL, round->how);
 }
 
 void
@@ -245,7 +247,7 @@ mc_plus_query_received(mc_node* node, const mc_frame* frame, mc_reader* body)
     }
     if (tree)
     {
-        tree->round.echoed |= round == tree->label.round;
+        tree->round.echoed = true;
         mc_plus_note_advert(plus, tree, frame->from, &query.advert);
         note_parent_named(plus, tree, frame->from, &query);
     }
