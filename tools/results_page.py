@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Puts the output of `manetcast reproduce` into the manual. Usage: results_page.py FOLDER
 
-FOLDER/NAME has a study's full scale, and NAME-central and NAME-wifi those scales. Only the blocks
-after ".. claims of NAME" and ".. ranking RANKING of NAME" are rewritten; the text around them is
-for a person to bring up to date.
+FOLDER/NAME has a study's full scale, and NAME-central and NAME-wifi those scales. Only these blocks
+are rewritten; the text around them is for a person to bring up to date.
+
+    .. claims of NAME
+    .. targets of NAME                          the claims of a study that has no paper
+    .. ranking RANKING of NAME
+    .. means METRIC,... in PART;... of NAME     from FOLDER/NAME/runs.db
 """
 
 import json
@@ -13,10 +17,12 @@ import sys
 from pathlib import Path
 from typing import Any, Sequence
 
+from study_means import tabulate_means
+
 DOC = Path(__file__).resolve().parents[1] / "doc"
-PAGES = ["results.rst", "which-protocol.rst"]
-BLOCK = re.compile(r"(?ms)^(?P<head>\.\. (claims|ranking (?P<ranking>\S+)) of (?P<study>\S+))$"
-                   r".*?(?=^\.\. end$)")
+PAGES = ["results.rst", "which-protocol.rst", "plus.rst"]
+BLOCK = re.compile(r"(?ms)^(?P<head>\.\. (?P<kind>claims|targets|ranking|means) (?P<what>[^\n]*?) ?"
+                   r"of (?P<study>\S+))$.*?(?=^\.\. end$)")
 
 Claim = dict[str, Any]
 
@@ -74,6 +80,11 @@ def show_ranking(folder: Path, name: str) -> str:
                  [(row["protocol"], *map(show_place, row["places"])) for row in ranking["rows"]])
 
 
+def show_targets(folder: Path) -> str:
+    return table(["Target", "Measured", "Verdict"],
+                 [(each["claim"], each["measured"], verdict(each)) for each in read_claims(folder)])
+
+
 def update(path: Path, folder: Path) -> None:
     def refill(block: re.Match[str]) -> str:
         study = folder / block["study"]
@@ -82,8 +93,14 @@ def update(path: Path, folder: Path) -> None:
         shutil.copy(study / "summary.csv", DOC / "results" / f"{study.name}.csv")
         for figure in re.findall(rf"image:: results/{study.name}\.(\S+)", block.string):
             shutil.copy(study / "figures" / figure, DOC / "results" / f"{study.name}.{figure}")
-        text = (show_ranking(study, block["ranking"]) if block["ranking"]
-                else describe(folder, study.name))
+        if block["kind"] == "means":
+            metrics, parts = block["what"].split(" in ", 1)
+            text = table(*tabulate_means(study, metrics.split(","), parts.split(";")))
+        elif block["kind"] == "ranking":
+            text = show_ranking(study, block["what"])
+        else:
+            text = (show_targets(study) if block["kind"] == "targets"
+                    else describe(folder, study.name))
         return f"{block['head']}\n\n{text}\n\n"
 
     path.write_text(BLOCK.sub(refill, path.read_text()))

@@ -300,6 +300,19 @@ TEST(a_shortcut_that_passes_only_offers_is_soon_left_alone)
     net_destroy(n);
 }
 
+TEST(vectors_give_way_to_the_path_in_a_small_frame)
+{
+    net* n = net_create("lpbr-plus", 25, 1);
+    n->mtu = MC_MIN_MTU;
+    net_start(n);
+    net_place_chain(n);
+    const mc_datagram* packet = net_send(n, 0, NODE(24), MC_NEVER);
+    net_run(n, SECONDS(2));
+    assert_int_equal(packet->hops[24], 24);
+    assert_int_equal(flow_counter(n, "messages_too_long"), 0);
+    net_destroy(n);
+}
+
 int
 main(void)
 {
@@ -319,6 +332,7 @@ main(void)
         cmocka_unit_test(a_relay_is_no_bystander),
         cmocka_unit_test(an_offer_that_vanishes_is_made_again),
         cmocka_unit_test(a_shortcut_that_passes_only_offers_is_soon_left_alone),
+        cmocka_unit_test(vectors_give_way_to_the_path_in_a_small_frame),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

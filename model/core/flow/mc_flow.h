@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
 /*
- * Routes that belong to one source and destination, as those of LPBR, LPBR-M, AODVM, FORP and LAR
+ * Routes that belong to one source and destination, as those of the LPBRs, AODVM, FORP and LAR
  * do. The source holds a set of paths with no relay in common, and uses the shortest. A relay holds
  * its next hop, and reports a break. A protocol decides how paths are found.
  *
