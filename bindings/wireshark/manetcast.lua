@@ -306,7 +306,7 @@ protocols[21] = {"mlpbr-plus", {
     data({"packet", "held", "gap_ms", if_flag(2, advert)}),
     {"QUERY", {tree, advert, "parent", part("Backlog", {"next_packet", "count", "age_ms"})}},
     {"JOIN", {tree, "parent", course, "flags", "next_packet", "missing"}}, {"REFUSAL", tree},
-    {"ALARM", tree}, {"REFRESH", {tree, "round"}},
+    {"ALARM", tree}, {"REFRESH", {tree, "round"}}, {"CALL", "group"},
 }}
 
 local common_messages = {[0] = {"ACK", "ack"}, [63] = {"DMEF-BEACON", {}}}

@@ -337,6 +337,21 @@ TEST(taking_the_same_parent_again_is_no_repair)
     net_destroy(n);
 }
 
+TEST(a_member_that_is_switched_on_need_not_wait_for_the_next_round)
+{
+    for (int calls = 0; calls < 2; calls++)
+    {
+        net* n = chain();
+        net_set(n, "Alarms", on(calls));
+        net_fail(n, 3);
+        scene_stream(n, SECONDS(2));
+        net_boot(n, 3);
+        net_run(n, SECONDS(4));
+        assert_int_equal(scene_missed(n, 3, SECONDS(3)) == 0, calls);
+        net_destroy(n);
+    }
+}
+
 int
 main(void)
 {
@@ -363,6 +378,7 @@ main(void)
         cmocka_unit_test(a_loss_late_in_a_final_burst_is_asked_for_again),
         cmocka_unit_test(rounds_that_are_quicker_than_a_query_still_build_a_tree),
         cmocka_unit_test(taking_the_same_parent_again_is_no_repair),
+        cmocka_unit_test(a_member_that_is_switched_on_need_not_wait_for_the_next_round),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

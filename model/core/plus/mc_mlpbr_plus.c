@@ -41,25 +41,56 @@ mc_plus_signal(mc_mlpbr_plus* plus, uint8_t type, uint64_t tree, mc_addr to)
     mc_send(&plus->node, to, &writer, NULL);
 }
 
-static void
-review_group(mc_node* node, mc_addr group)
+/* Returns how many trees the group has. */
+static size_t
+for_trees_of(mc_node* node, mc_addr group, void (*act)(mc_mlpbr_plus* plus, mc_plus_tree* tree))
 {
     mc_mlpbr_plus* plus = (mc_mlpbr_plus*)node;
+    size_t count = 0;
     mc_plus_tree* tree = NULL;
     MC_TABLE_EACH (node, &plus->trees, tree)
     {
         if (mc_key_low(&tree->entry) == group)
         {
-            mc_plus_review(plus, tree);
+            act(plus, tree);
+            count++;
         }
     }
+    return count;
 }
 
+/* A member that has just been switched on would else know of no source until the next round. */
 static void
 join(mc_node* node, mc_addr group)
 {
-    ((mc_mlpbr_plus*)node)->joined_at = node->now;
-    review_group(node, group);
+    mc_mlpbr_plus* plus = (mc_mlpbr_plus*)node;
+    plus->joined_at = node->now;
+    if (for_trees_of(node, group, mc_plus_review) == 0 && plus->alarms)
+    {
+        mc_writer writer;
+        mc_begin(node, &writer, MC_MLPBR_PLUS_CALL);
+        mc_write_u32(&writer, group);
+        mc_send(node, MC_BROADCAST, &writer, NULL);
+    }
+}
+
+static bool
+call_received(mc_node* node, const mc_frame* frame, mc_reader* body)
+{
+    (void)frame;
+    const mc_addr group = mc_read_group(body);
+    if (!mc_reader_done(body))
+    {
+        return false;
+    }
+    for_trees_of(node, group, mc_plus_request_refresh);
+    return true;
+}
+
+static void
+leave(mc_node* node, mc_addr group)
+{
+    for_trees_of(node, group, mc_plus_review);
 }
 
 static void
@@ -230,6 +261,7 @@ static const mc_message_type messages[] = {
                                MC_TRAFFIC_CONTROL,
                                .received = mc_plus_refresh_received,
                                .failed = mc_plus_upstream_failed},
+    [MC_MLPBR_PLUS_CALL] = {"CALL", MC_TRAFFIC_CONTROL, .received = call_received},
 };
 
 const mc_protocol mc_mlpbr_plus_protocol = {
@@ -248,6 +280,6 @@ const mc_protocol mc_mlpbr_plus_protocol = {
     .send = mc_plus_send,
     .expire = expire,
     .join = join,
-    .leave = review_group,
+    .leave = leave,
     .routes = routes,
 };

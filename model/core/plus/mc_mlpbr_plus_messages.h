@@ -15,7 +15,8 @@ enum
     MC_MLPBR_PLUS_JOIN,
     MC_MLPBR_PLUS_REFUSAL,
     MC_MLPBR_PLUS_ALARM,
-    MC_MLPBR_PLUS_REFRESH
+    MC_MLPBR_PLUS_REFRESH,
+    MC_MLPBR_PLUS_CALL
 };
 
 /** A node may take as its parent only one whose label comes before its own, so no loop forms. */

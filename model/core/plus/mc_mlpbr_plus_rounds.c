@@ -81,7 +81,9 @@ mc_plus_request_refresh(mc_mlpbr_plus* plus, mc_plus_tree* tree)
     }
     if (mc_plus_is_source(plus, tree))
     {
-        if (node->now - tree->pace.last_offer < plus->refresh_interval)
+        /* A call that crossed with the query has been answered by it. */
+        if (node->now - tree->round.began_at > 2 * node->jitter &&
+            node->now - tree->pace.last_offer < plus->refresh_interval)
         {
             mc_timer_set(node,
                          &tree->round.timer,

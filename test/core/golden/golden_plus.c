@@ -71,4 +71,6 @@ play_mlpbr_plus(script* s)
            NET_EVERYONE,
            "01 00 01 0033" A G "00000002 40 02 00000005 00000001 00fa 03 00000007 0043" COURSE_B2
            "ff 28 00");
+    net_join(s->n, SOLO_NODE, GROUP(1));
+    expect(s, "CALL", NET_EVERYONE, "01 00 07 0009 e1010205");
 }
