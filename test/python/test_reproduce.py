@@ -216,6 +216,13 @@ def test_a_papers_study_is_sound_and_has_its_scales(name):
     assert len(Analysis(fast, name).claims) >= 4
 
 
+@pytest.mark.parametrize("name", ["plus", "plus-stock"])
+def test_our_designs_are_judged_on_seeds_that_they_were_not_tuned_on(name):
+    study = read_study(ROOT / "examples" / "studies" / f"{name}.toml", "quick")
+    assert min(study.runs) > 10
+    assert Analysis(study, name).claims
+
+
 def test_a_claim_finds_a_parameter_that_was_typed_in_another_case():
     claims = reproduce(STUDY.replace("DataDelivery", "datadelivery").replace("part =", "Part ="))
     assert claims["mean"]["verdict"] == "holds"

@@ -109,7 +109,8 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser("reproduce", help="rerun a paper's study, and judge its claims")
     command.set_defaults(action=_reproduce)
     command.add_argument("name", metavar="NAME",
-                         help="lpbr, lpbr-m, mlpbr, lsmrm, emplo, ss-spst, plus, which, or a file")
+                         help="lpbr, lpbr-m, mlpbr, lsmrm, emplo, ss-spst, plus, plus-stock, which,"
+                              " or a file")
     command.add_argument("--out", required=True, metavar="DIR",
                          help="for report.html, claims.json, summary.csv and the figures")
     command.add_argument("--scale", metavar="NAME", help="quick (default), full, central or wifi")
