@@ -6,6 +6,7 @@ import heapq
 import os
 import resource
 import secrets
+import sys
 import tempfile
 import time
 import warnings
@@ -134,8 +135,9 @@ def emulate(*, pcap: PathLike | None = None, clockSkew: float = 0, authenticate:
             if capture:
                 stack.enter_context(capture.socket)
                 traffic.watch(capture)
-            bar = stack.enter_context(tqdm(total=plan.duration, disable=None, leave=False,
-                                           bar_format="{l_bar}{bar}| {n:.0f} of {total:g} s"))
+            bar = stack.enter_context(tqdm(
+                total=plan.duration, disable=not sys.stderr.isatty(), leave=False,
+                bar_format="{l_bar}{bar}| {n:.0f} of {total:g} s"))
             emulation = _Emulation(plan, network, folder)
             emulation.start()
             statuses = emulation.play(traffic, lambda seconds: bar.update(seconds - bar.n))
