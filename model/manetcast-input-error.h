@@ -9,6 +9,21 @@
 
 namespace ns3
 {
+namespace manetcast
+{
+
+/** \return the parts streamed together, with enough digits to show a number as it was given */
+template <typename... Parts>
+std::string
+JoinMessage(const Parts&... parts)
+{
+    std::ostringstream message;
+    message.precision(12);
+    (message << ... << parts);
+    return message.str();
+}
+
+} // namespace manetcast
 
 /**
  * \ingroup manetcast
@@ -21,22 +36,13 @@ class ManetcastInputError : public std::runtime_error
     /** \param parts are streamed together to make the message */
     template <typename... Parts>
     explicit ManetcastInputError(const Parts&... parts)
-        : std::runtime_error(Join(parts...))
+        : std::runtime_error(manetcast::JoinMessage(parts...))
     {
         PrepareExit();
     }
 
   private:
     static void PrepareExit();
-
-    template <typename... Parts>
-    static std::string Join(const Parts&... parts)
-    {
-        std::ostringstream message;
-        message.precision(12);
-        (message << ... << parts);
-        return message.str();
-    }
 };
 
 namespace manetcast
