@@ -11,7 +11,6 @@
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/ipv4-list-routing-helper.h"
 #include "ns3/manetcast-energy-helper.h"
-#include "ns3/manetcast-input-error.h"
 #include "ns3/simple-net-device-helper.h"
 #include "ns3/uinteger.h"
 
@@ -55,22 +54,6 @@ class Session
     uint32_t m_receiver;
     Ipv4Address m_destination;
 };
-
-void
-ExpectRefusal(const std::string& cause, const std::function<void()>& action)
-{
-    std::string message;
-    try
-    {
-        action();
-    }
-    catch (const ManetcastInputError& error)
-    {
-        message = error.what();
-    }
-    const std::string what = "'" + message + "' has '" + cause + "'";
-    ExpectBetween(what.c_str(), message.find(cause) != std::string::npos, 1, 1, __FILE__, __LINE__);
-}
 
 void
 RepairOnStandard(const std::string& protocol, WifiStandard standard, bool qos)

@@ -9,6 +9,7 @@
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/log.h"
+#include "ns3/manetcast-input-error.h"
 #include "ns3/on-off-helper.h"
 #include "ns3/packet-sink-helper.h"
 #include "ns3/simple-net-device-helper.h"
@@ -93,6 +94,36 @@ ExpectCounts(const std::vector<uint32_t>& actual,
         const std::string what = "count at node " + std::to_string(node);
         ExpectBetween(what.c_str(), actual[node], expected[node], expected[node], file, line);
     }
+}
+
+void
+ExpectRefusal(const std::string& cause,
+              const std::function<void()>& action,
+              const char* file,
+              int line)
+{
+    std::string message;
+    try
+    {
+        action();
+    }
+    catch (const ManetcastInputError& error)
+    {
+        message = error.what();
+    }
+    const std::string what = "'" + message + "' has '" + cause + "'";
+    ExpectBetween(what.c_str(), message.find(cause) != std::string::npos, 1, 1, file, line);
+}
+
+std::string
+CatchWarnings(const std::function<void()>& action)
+{
+    std::stringbuf printed;
+    const auto restore = [](std::streambuf* earlier) { std::cerr.rdbuf(earlier); };
+    const std::unique_ptr<std::streambuf, decltype(restore)> guard(std::cerr.rdbuf(&printed),
+                                                                   restore);
+    action();
+    return printed.str();
 }
 
 Suite::Suite(const std::string& name, void (*fill)(Suite&))

@@ -42,6 +42,15 @@ void ExpectBetween(const char* what,
                    const char* file,
                    int line);
 
+/** Fails the running case unless the action throws a ManetcastInputError that has this text. */
+void ExpectRefusal(const std::string& cause,
+                   const std::function<void()>& action,
+                   const char* file = __builtin_FILE(),
+                   int line = __builtin_LINE());
+
+/** \return what the action printed on std::cerr, where warnings go */
+std::string CatchWarnings(const std::function<void()>& action);
+
 /** A suite of plain functions. The simulator and the attribute defaults are reset after each. */
 class Suite : public TestSuite
 {
