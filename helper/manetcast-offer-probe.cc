@@ -4,10 +4,14 @@
 
 #include "manetcast-stock-probe.h"
 
+#include "ns3/manetcast-control-traffic.h"
 #include "ns3/manetcast-routing-protocol.h"
+#include "ns3/object-ptr-container.h"
 #include "ns3/tcp-l4-protocol.h"
 #include "ns3/udp-header.h"
 #include "ns3/udp-l4-protocol.h"
+
+#include <algorithm>
 
 namespace ns3
 {
@@ -79,6 +83,92 @@ class RefusalProbe : public Ipv4ListRouting
     OfferCallback m_refused;
 };
 
+bool
+IsOnControlPort(const Socket& socket)
+{
+    const auto isNamed = [](const Address& address) {
+        return InetSocketAddress::IsMatchingType(address) &&
+               IsControlPort(InetSocketAddress::ConvertFrom(address).GetPort());
+    };
+    Address own;
+    Address peer;
+    return (socket.GetSockName(own) == 0 && isNamed(own)) ||
+           (socket.GetPeerName(peer) == 0 && isNamed(peer));
+}
+
+/**
+ * Reports the datagrams that found no route, unless a socket on a control port sent them.
+ *
+ * A UDP socket asks for a route before it adds its header, so a refused datagram shows no ports.
+ * Its socket is known only afterwards, as the one whose error code has changed.
+ */
+class RefusedDatagrams : public SimpleRefCount<RefusedDatagrams>
+{
+  public:
+    RefusedDatagrams(Ptr<Node> node, OfferCallback offered)
+        : m_udp(PeekPointer(node->GetObject<UdpL4Protocol>())),
+          m_offered(offered)
+    {
+    }
+
+    void Note(const Ipv4Header& header, Ptr<const Packet> payload)
+    {
+        if (header.GetProtocol() != UdpL4Protocol::PROT_NUMBER || header.GetPayloadSize() != 0)
+        {
+            return;
+        }
+        Settle();
+        UdpHeader udp;
+        udp.SetSourcePort(0);
+        udp.SetDestinationPort(0);
+        Ptr<Packet> datagram = payload->Copy();
+        datagram->AddHeader(udp);
+        if (!HasControlPorts())
+        {
+            m_offered(header, datagram);
+            return;
+        }
+        m_header = header;
+        m_datagram = datagram;
+        MarkDataSockets();
+        Simulator::ScheduleNow(&RefusedDatagrams::Settle, Ptr<RefusedDatagrams>(this));
+    }
+
+  private:
+    /* A UDP socket cannot listen, so trying to does nothing but set its error code. */
+    void MarkDataSockets()
+    {
+        ObjectPtrContainerValue sockets;
+        m_udp->GetAttribute("SocketList", sockets);
+        for (auto entry = sockets.Begin(); entry != sockets.End(); ++entry)
+        {
+            const Ptr<Socket> socket = DynamicCast<Socket>(entry->second);
+            if (!IsOnControlPort(*socket))
+            {
+                socket->Listen();
+                m_dataSockets.push_back(socket);
+            }
+        }
+    }
+
+    void Settle()
+    {
+        if (std::any_of(m_dataSockets.begin(), m_dataSockets.end(), [](const auto& socket) {
+                return socket->GetErrno() != Socket::ERROR_OPNOTSUPP;
+            }))
+        {
+            m_offered(m_header, m_datagram);
+        }
+        m_dataSockets.clear();
+    }
+
+    UdpL4Protocol* m_udp; //!< a Ptr would make a cycle through the node
+    OfferCallback m_offered;
+    Ipv4Header m_header;
+    Ptr<Packet> m_datagram;
+    std::vector<Ptr<Socket>> m_dataSockets; //!< the possible senders of m_datagram
+};
+
 void
 TapTransport(Ptr<IpL4Protocol> transport, OfferCallback offered)
 {
@@ -112,18 +202,8 @@ WatchOffers(Ptr<Node> node, OfferCallback offered)
     TapTransport(node->GetObject<UdpL4Protocol>(), offered);
     TapTransport(node->GetObject<TcpL4Protocol>(), offered);
 
-    /* A UDP socket asks for a route before it adds its header, and without one goes no further. */
-    const OfferCallback refused = compat::ToCallback<const Ipv4Header&, Ptr<const Packet>>(
-        [offered](const Ipv4Header& header, Ptr<const Packet> payload) {
-            if (header.GetProtocol() == UdpL4Protocol::PROT_NUMBER && header.GetPayloadSize() == 0)
-            {
-                UdpHeader udp;
-                udp.SetSourcePort(0);
-                Ptr<Packet> datagram = payload->Copy();
-                datagram->AddHeader(udp);
-                offered(header, datagram);
-            }
-        });
+    const OfferCallback refused =
+        MakeCallback(&RefusedDatagrams::Note, Create<RefusedDatagrams>(node, offered));
     Ptr<Ipv4> ipv4 = node->GetObject<Ipv4>();
     const Ptr<Ipv4RoutingProtocol> routing = ipv4->GetRoutingProtocol();
     const std::string stock = FindStockProtocol(node);

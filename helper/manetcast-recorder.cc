@@ -5,6 +5,7 @@
 #include "manetcast-watcher.h"
 
 #include "ns3/manetcast-config.h"
+#include "ns3/manetcast-control-traffic.h"
 #include "ns3/manetcast-input-error.h"
 #include "ns3/rng-seed-manager.h"
 
@@ -47,6 +48,17 @@ ManetcastRecorder::SetPacketTimeout(Time timeout)
         throw ManetcastInputError("the recorder's packet timeout must be more than 0 s");
     }
     m_watcher->log.SetTimeout(timeout);
+}
+
+void
+ManetcastRecorder::AddControlPort(uint16_t port)
+{
+    Require(port != 0, "a control port is from 1 to 65535, not 0");
+    Require(Simulator::Now() == m_watcher->start,
+            "call AddControlPort(",
+            port,
+            ") before the run: by now its packets have been counted as data");
+    manetcast::AddControlPort(port);
 }
 
 void

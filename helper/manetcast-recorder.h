@@ -44,6 +44,13 @@ class ManetcastRecorder
     /** Sets how long after its sending a packet still counts as delivered; 120 s by default. */
     void SetPacketTimeout(Time timeout);
 
+    /**
+     * Names a UDP port of your own routing protocol. Datagrams from or to it then count as control
+     * packets, in the energy split too, and not as data. Call it for each port before the run. It
+     * holds for all recorders until Simulator::Destroy().
+     */
+    void AddControlPort(uint16_t port);
+
     /** Stores one of the scenario's parameters with the results. */
     void SetParameter(const std::string& name, const ManetcastRow::Value& value);
 

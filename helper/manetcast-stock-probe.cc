@@ -2,19 +2,33 @@
 
 #include "manetcast-stock-probe.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace ns3
 {
 namespace manetcast
 {
+
+static constexpr std::pair<const char*, const char*> STOCK_PROTOCOLS[] = {
+    {"aodv", "ns3::aodv::RoutingProtocol"},
+    {"olsr", "ns3::olsr::RoutingProtocol"},
+    {"dsdv", "ns3::dsdv::RoutingProtocol"},
+    {"dsr", "ns3::dsr::DsrRouting"},
+};
+
+bool
+IsStockProtocol(const std::string& type)
+{
+    return std::any_of(std::begin(STOCK_PROTOCOLS),
+                       std::end(STOCK_PROTOCOLS),
+                       [&](const auto& stock) { return type == stock.second; });
+}
+
 std::string
 FindStockProtocol(Ptr<Node> node)
 {
-    for (const auto& [name, type] : {std::pair("aodv", "ns3::aodv::RoutingProtocol"),
-                                     std::pair("olsr", "ns3::olsr::RoutingProtocol"),
-                                     std::pair("dsdv", "ns3::dsdv::RoutingProtocol"),
-                                     std::pair("dsr", "ns3::dsr::DsrRouting")})
+    for (const auto& [name, type] : STOCK_PROTOCOLS)
     {
         TypeId tid;
         if (TypeId::LookupByNameFailSafe(type, &tid) && node->GetObject<Object>(tid))

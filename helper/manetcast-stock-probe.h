@@ -22,6 +22,9 @@ namespace manetcast
 /** \return "aodv", "olsr", "dsdv" or "dsr" if the node runs that protocol; else an empty string */
 std::string FindStockProtocol(Ptr<Node> node);
 
+/** \return whether this is the TypeId name of one of those four */
+bool IsStockProtocol(const std::string& type);
+
 /** Tells one node's discoveries from their retries, by the packets that it sends. */
 class SearchTracker
 {

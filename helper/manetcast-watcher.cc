@@ -4,7 +4,9 @@
 
 #include "manetcast-offer-probe.h"
 
+#include "ns3/manetcast-control-traffic.h"
 #include "ns3/manetcast-input-error.h"
+#include "ns3/manetcast-warning.h"
 #include "ns3/tcp-l4-protocol.h"
 
 namespace ns3
@@ -30,6 +32,7 @@ Watcher::Watch(Ptr<Node> node)
     station.isOn = PowerSwitch::Of(node)->IsOn();
     station.protocols = RoutingProtocol::FindAll(node);
     station.stock = FindStockProtocol(node);
+    station.unknown = FindUnknownProtocol(node);
     station.name =
         !station.protocols.empty() ? mc_protocol_describe(station.protocols[0]->GetProtocol())->name
         : !station.stock.empty()   ? station.stock
@@ -110,7 +113,12 @@ void
 Watcher::Offered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload)
 {
     /* An application may send on a packet that it received. */
-    ConstCast<Packet>(payload)->RemovePacketTag(m_trail);
+    if (ConstCast<Packet>(payload)->RemovePacketTag(m_trail) && HasControlPorts() &&
+        !Observe(header, *payload).carries_data)
+    {
+        Warn("packets on a control port carry applications' packets. The recorder cannot follow "
+             "those, and counts them as control traffic and as lost");
+    }
     const Ipv4Address destination = header.GetDestination();
     const std::vector<uint32_t> targets = FindReceivers(index, destination);
     if ((targets.empty() && !mc_is_group(destination.Get())) ||
@@ -172,6 +180,10 @@ Watcher::Sent(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t inte
         station.costs.NoteSent(observation);
         station.costs.discoveries +=
             !station.stock.empty() && station.searches.NoteSent(observation, Simulator::Now());
+        if (!station.unknown.empty() && observation.overhead == 0)
+        {
+            m_spotter.NoteSent(station.unknown, station.node, *packet, interface);
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 #ifndef MANETCAST_WATCHER_H
 #define MANETCAST_WATCHER_H
 
+#include "manetcast-control-spotter.h"
 #include "manetcast-delivery-log.h"
 #include "manetcast-ground-truth.h"
 #include "manetcast-node-costs.h"
@@ -31,8 +32,9 @@ class Watcher : public SimpleRefCount<Watcher>
         NodeCosts costs;
         Ptr<Node> node;
         std::vector<Ptr<RoutingProtocol>> protocols;
-        std::string stock; //!< the stock protocol that it runs, if any
-        std::string name;  //!< of its top-level protocol
+        std::string stock;   //!< the stock protocol that it runs, if any
+        std::string name;    //!< of its top-level protocol
+        std::string unknown; //!< a protocol of the user's own that it runs, if any
         SearchTracker searches;
     };
 
@@ -53,6 +55,7 @@ class Watcher : public SimpleRefCount<Watcher>
         truth = GroundTruth(NodeContainer());
     }
 
+    const Time start{Simulator::Now()};
     std::vector<Station> stations;
     DeliveryLog log;
     GroundTruth truth;
@@ -78,6 +81,7 @@ class Watcher : public SimpleRefCount<Watcher>
     }
 
     std::map<Ipv4Address, uint32_t> m_owners;
+    ControlSpotter m_spotter;
     TrailTag m_trail; //!< reused, to keep its memory
 };
 

@@ -2,6 +2,7 @@
 
 #include "manetcast-frame.h"
 
+#include "manetcast-control-traffic.h"
 #include "manetcast-tags.h"
 
 #include "ns3/node.h"
@@ -205,7 +206,7 @@ Observe(const Packet& packet, uint32_t offset)
 {
     const auto observe = [&](uint8_t* bytes, uint32_t room) {
         const uint32_t size = packet.CopyData(bytes, room);
-        return mc_observe(bytes + std::min(offset, size), size - std::min(offset, size));
+        return ObserveBytes(bytes + std::min(offset, size), size - std::min(offset, size));
     };
     uint8_t start[MC_OBSERVED_BYTES];
     const mc_observation first = observe(start, sizeof start);
