@@ -5,10 +5,10 @@
 #include "manetcast-stock-probe.h"
 
 #include "ns3/ipv4-list-routing.h"
+#include "ns3/manetcast-compat.h"
 #include "ns3/manetcast-routing-protocol.h"
 #include "ns3/manetcast-warning.h"
 #include "ns3/udp-header.h"
-#include "ns3/udp-l4-protocol.h"
 
 namespace ns3
 {
@@ -59,9 +59,8 @@ ControlSpotter::NoteSent(const std::string& protocol,
     UdpHeader udp;
     packet.RemoveHeader(header);
     const bool isOwn = ipv4->GetInterfaceForAddress(header.GetSource()) >= 0;
-    if (!isOwn || header.GetProtocol() != UdpL4Protocol::PROT_NUMBER ||
-        header.GetFragmentOffset() != 0 || packet.GetSize() < udp.GetSerializedSize() ||
-        ipv4->GetNAddresses(interface) == 0)
+    if (!isOwn || header.GetProtocol() != compat::UDP_PROTOCOL || header.GetFragmentOffset() != 0 ||
+        packet.GetSize() < udp.GetSerializedSize() || ipv4->GetNAddresses(interface) == 0)
     {
         return;
     }

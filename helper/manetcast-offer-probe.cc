@@ -113,7 +113,7 @@ class RefusedDatagrams : public SimpleRefCount<RefusedDatagrams>
 
     void Note(const Ipv4Header& header, Ptr<const Packet> payload)
     {
-        if (header.GetProtocol() != UdpL4Protocol::PROT_NUMBER || header.GetPayloadSize() != 0)
+        if (header.GetProtocol() != compat::UDP_PROTOCOL || header.GetPayloadSize() != 0)
         {
             return;
         }

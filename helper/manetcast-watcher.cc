@@ -7,7 +7,6 @@
 #include "ns3/manetcast-control-traffic.h"
 #include "ns3/manetcast-input-error.h"
 #include "ns3/manetcast-warning.h"
-#include "ns3/tcp-l4-protocol.h"
 
 namespace ns3
 {
@@ -105,7 +104,7 @@ CountApplicationBytes(const Ipv4Header& header, const Packet& payload)
     uint8_t start[13] = {};
     payload.CopyData(start, sizeof start);
     const uint32_t transport =
-        header.GetProtocol() == TcpL4Protocol::PROT_NUMBER ? start[12] / 16 * 4 : 8;
+        header.GetProtocol() == compat::TCP_PROTOCOL ? start[12] / 16 * 4 : 8;
     return payload.GetSize() - std::min(transport, payload.GetSize());
 }
 

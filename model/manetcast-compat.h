@@ -84,6 +84,12 @@ using WifiMpdu = WifiMacQueueItem;
 namespace compat
 {
 
+/* Numbers from IANA's registries. After 3.48, each class's PROT_NUMBER is deprecated. */
+inline constexpr uint16_t IPV4_ETHERTYPE = 0x0800;
+inline constexpr uint8_t ICMP_PROTOCOL = 1;
+inline constexpr uint8_t TCP_PROTOCOL = 6;
+inline constexpr uint8_t UDP_PROTOCOL = 17;
+
 /** How Ipv4RoutingProtocol::RouteInput() takes its callbacks. */
 #if MANETCAST_NS3_MINOR < 39
 template <typename Callback>

@@ -2,12 +2,12 @@
 
 #include "manetcast-frame.h"
 
+#include "manetcast-compat.h"
 #include "manetcast-control-traffic.h"
 #include "manetcast-tags.h"
 
 #include "ns3/node.h"
 #include "ns3/udp-header.h"
-#include "ns3/udp-l4-protocol.h"
 
 #include <algorithm>
 #include <cmath>
@@ -92,7 +92,7 @@ bool
 ReceivedFrame::Unpack(const Ipv4Header& header, const Packet& payload)
 {
     const uint32_t size = payload.CopyData(m_bytes.data(), UDP_HEADER_SIZE + MC_HEADER_SIZE);
-    if (header.GetProtocol() != UdpL4Protocol::PROT_NUMBER || header.GetFragmentOffset() != 0 ||
+    if (header.GetProtocol() != compat::UDP_PROTOCOL || header.GetFragmentOffset() != 0 ||
         size < UDP_HEADER_SIZE || m_bytes[0] * 256 + m_bytes[1] != MC_UDP_PORT ||
         m_bytes[2] * 256 + m_bytes[3] != MC_UDP_PORT)
     {
@@ -140,7 +140,7 @@ PackFrame(const mc_frame& frame, Ipv4Header& header)
 {
     header.SetSource(Ipv4Address(frame.from));
     header.SetDestination(Ipv4Address(frame.to));
-    header.SetProtocol(UdpL4Protocol::PROT_NUMBER);
+    header.SetProtocol(compat::UDP_PROTOCOL);
     header.SetTtl(1);
     header.SetDontFragment();
 
@@ -166,9 +166,7 @@ PackFrame(const mc_frame& frame, Ipv4Header& header)
     if (Node::ChecksumEnabled())
     {
         udp.EnableChecksums();
-        udp.InitializeChecksum(header.GetSource(),
-                               header.GetDestination(),
-                               UdpL4Protocol::PROT_NUMBER);
+        udp.InitializeChecksum(header.GetSource(), header.GetDestination(), compat::UDP_PROTOCOL);
     }
     packet->AddHeader(udp);
     header.SetPayloadSize(packet->GetSize());

@@ -2,6 +2,8 @@
 
 #include "manetcast-link.h"
 
+#include "manetcast-compat.h"
+
 #include "ns3/arp-cache.h"
 #include "ns3/arp-l3-protocol.h"
 #include "ns3/node.h"
@@ -42,7 +44,7 @@ Link::Link(Ptr<Ipv4L3Protocol> ipv4,
     if (protocol.overhears)
     {
         device->GetNode()->RegisterProtocolHandler(MakeCallback(&Link::Overhear, Ptr<Link>(this)),
-                                                   Ipv4L3Protocol::PROT_NUMBER,
+                                                   compat::IPV4_ETHERTYPE,
                                                    device,
                                                    true);
     }

@@ -22,7 +22,7 @@ RoutingProtocol::SetIpv4(Ptr<Ipv4> ipv4)
     /* No radio has an interface yet, so this runs before the IP layer's own handler. */
     ipv4->GetObject<Node>()->RegisterProtocolHandler(
         MakeCallback(&RoutingProtocol::NoteSender, this),
-        Ipv4L3Protocol::PROT_NUMBER,
+        compat::IPV4_ETHERTYPE,
         nullptr);
     Ipv4ListRouting::SetIpv4(ipv4);
 }

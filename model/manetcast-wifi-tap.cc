@@ -8,7 +8,6 @@
 #include "manetcast-wifi-manager.h"
 
 #include "ns3/ht-configuration.h"
-#include "ns3/ipv4-l3-protocol.h"
 #include "ns3/llc-snap-header.h"
 #include "ns3/mobility-model.h"
 #include "ns3/qos-txop.h"
@@ -36,7 +35,7 @@ CarriesIpv4(const WifiMpdu& mpdu)
     uint8_t llc[LLC_SNAP_HEADER_LENGTH];
     return header.HasData() && header.GetFragmentNumber() == 0 &&
            mpdu.GetPacket()->CopyData(llc, sizeof llc) == sizeof llc && llc[0] == 0xaa &&
-           llc[6] * 256 + llc[7] == Ipv4L3Protocol::PROT_NUMBER;
+           llc[6] * 256 + llc[7] == compat::IPV4_ETHERTYPE;
 }
 
 Ptr<Packet>

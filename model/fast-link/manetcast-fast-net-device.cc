@@ -4,8 +4,8 @@
 
 #include "manetcast-aodv-feedback.h"
 
-#include "ns3/ipv4-l3-protocol.h"
 #include "ns3/llc-snap-header.h"
+#include "ns3/manetcast-compat.h"
 #include "ns3/manetcast-frame.h"
 #include "ns3/manetcast-tags.h"
 #include "ns3/node.h"
@@ -147,8 +147,8 @@ FastNetDevice::Send(Ptr<Packet> packet, const Address& dest, uint16_t protocolNu
     queued.power = m_tap->GetPowerFor(range.Get());
     queued.payload = PeekPointer(packet);
     queued.protocol = protocolNumber;
-    queued.traffic = protocolNumber == Ipv4L3Protocol::PROT_NUMBER ? Observe(*packet).traffic
-                                                                   : MC_TRAFFIC_CONTROL;
+    queued.traffic =
+        protocolNumber == compat::IPV4_ETHERTYPE ? Observe(*packet).traffic : MC_TRAFFIC_CONTROL;
     Mac48Address::ConvertFrom(dest).CopyTo(queued.address);
     if (packet->GetSize() > m_mtu || !m_channel->Send(m_station, queued))
     {
@@ -258,7 +258,7 @@ FastNetDevice::Dropped(Ptr<const Packet> packet,
 {
     m_dropTrace(packet, to, unanswered);
     TellAodvOfDrop(m_node, packet, to);
-    if (unanswered && protocol == Ipv4L3Protocol::PROT_NUMBER)
+    if (unanswered && protocol == compat::IPV4_ETHERTYPE)
     {
         m_tap->m_failed(packet);
     }
