@@ -338,12 +338,11 @@ class Radiating : public Phy
     static void Arrive(Phy* phy, Ptr<const Ppdu> ppdu, double dbm)
     {
         const double watts = std::pow(10, 0.1 * (dbm - 30));
-#if MANETCAST_NS3_MINOR < 39
-        Powers powers{{ {0, 0}, watts }};
-#elif MANETCAST_NS3_MINOR < 43
-        Powers powers{{ {{0, 0}, { 0, 0 }}, watts }};
+        Powers powers;
+#if MANETCAST_NS3_MINOR < 43
+        powers.insert({{}, watts});
 #else
-        Powers powers{{{{{0, 0}}, {{0, 0}}}, watts}};
+        powers.insert({{{{ 0, 0 }}, { { 0, 0 } }}, watts});
 #endif
 #if MANETCAST_NS3_MINOR >= 42
         phy->TraceSignalArrival(ppdu, dbm, ppdu->GetTxDuration());
