@@ -19,6 +19,7 @@
 #include <cmath>
 #include <list>
 #include <memory>
+#include <optional>
 
 #if MANETCAST_NS3_MINOR < 35
 #error "manetcast needs ns-3.35 or later"
@@ -192,6 +193,46 @@ Abandon(Txop& txop, Ptr<const Mpdu> mpdu)
     txop.ResetCw();
 #else
     txop.ResetCw(0);
+#endif
+}
+
+/** Whether the MAC applies its retry limit to a frame under a block ack agreement. */
+inline constexpr bool LIMITS_RETRIES_UNDER_BLOCK_ACK = MANETCAST_NS3_MINOR < 44;
+
+/** \return whether a QoS station has set up block acknowledgements for its frames to a receiver */
+template <typename QosMac>
+bool
+HasBlockAckAgreement(const QosMac& mac, Mac48Address receiver, uint8_t tid)
+{
+#if MANETCAST_NS3_MINOR < 38
+    return mac.GetQosTxop(tid)->GetBaAgreementEstablished(receiver, tid);
+#else
+    return mac.GetBaAgreementEstablishedAsOriginator(receiver, tid).has_value();
+#endif
+}
+
+/** Lets the frames go that wait for a receiver's ADDBA Response. */
+template <typename QosTxop>
+void
+StopAwaitingAddBaResponse(QosTxop& txop, Mac48Address receiver, uint8_t tid)
+{
+#if MANETCAST_NS3_MINOR < 44
+    txop.AddBaResponseTimeout(receiver, tid);
+#else
+    txop.AddBaResponseTimeout(receiver, tid, std::nullopt);
+#endif
+}
+
+/** Has a BlockAckReq sent ahead of the next frame to a receiver. Before 3.38 none is ever queued.
+ */
+template <typename QosTxop>
+void
+PostponeBlockAckReq([[maybe_unused]] QosTxop& txop,
+                    [[maybe_unused]] Mac48Address receiver,
+                    [[maybe_unused]] uint8_t tid)
+{
+#if MANETCAST_NS3_MINOR >= 38
+    txop.GetBaManager()->AddToSendBarIfDataQueuedList(receiver, tid);
 #endif
 }
 

@@ -5,17 +5,16 @@
 #include "manetcast-frame.h"
 #include "manetcast-node-senses.h"
 #include "manetcast-tags.h"
-#include "manetcast-wifi-manager.h"
 
 #include "ns3/ht-configuration.h"
 #include "ns3/llc-snap-header.h"
 #include "ns3/mobility-model.h"
-#include "ns3/qos-txop.h"
 #include "ns3/simulator.h"
-#include "ns3/wifi-mac-queue.h"
 #include "ns3/wifi-psdu.h"
 #include "ns3/wifi-utils.h"
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 namespace ns3
@@ -24,28 +23,6 @@ namespace manetcast
 {
 
 NS_OBJECT_ENSURE_REGISTERED(WifiTap);
-
-namespace
-{
-
-bool
-CarriesIpv4(const WifiMpdu& mpdu)
-{
-    const WifiMacHeader& header = mpdu.GetHeader();
-    uint8_t llc[LLC_SNAP_HEADER_LENGTH];
-    return header.HasData() && header.GetFragmentNumber() == 0 &&
-           mpdu.GetPacket()->CopyData(llc, sizeof llc) == sizeof llc && llc[0] == 0xaa &&
-           llc[6] * 256 + llc[7] == compat::IPV4_ETHERTYPE;
-}
-
-Ptr<Packet>
-IpPacketOf(const WifiMpdu& mpdu)
-{
-    return mpdu.GetPacket()->CreateFragment(LLC_SNAP_HEADER_LENGTH,
-                                            mpdu.GetPacketSize() - LLC_SNAP_HEADER_LENGTH);
-}
-
-} // namespace
 
 TypeId
 WifiTap::GetTypeId()
@@ -66,25 +43,7 @@ WifiTap::DoDispose()
 {
     m_mac = nullptr;
     m_phy = nullptr;
-    m_silences.clear();
     RadioTap::DoDispose();
-}
-
-Ptr<const WifiMpdu>
-WifiTap::PeekFrameFor(Mac48Address neighbour) const
-{
-    if (!m_mac->GetQosSupported())
-    {
-        Ptr<const WifiMpdu> head = compat::PeekHead(*m_mac->GetTxop()->GetWifiMacQueue());
-        return head && head->GetHeader().GetAddr1() == neighbour ? head : nullptr;
-    }
-    Ptr<const WifiMpdu> head;
-    for (uint8_t tid = 8; !head && tid-- > 0;)
-    {
-        head =
-            compat::PeekByTidAndAddress(*m_mac->GetQosTxop(tid)->GetWifiMacQueue(), tid, neighbour);
-    }
-    return head;
 }
 
 bool
@@ -96,106 +55,19 @@ WifiTap::ReportsFailures() const
 void
 WifiTap::WatchFailures(Callback<void, Ptr<const Packet>> callback)
 {
-    if (m_failed.IsEmpty())
+    if (!m_monitor)
     {
         if (!m_phy->GetMobility())
         {
             RequireMobility(GetObject<NetDevice>()->GetNode());
         }
-        Ptr<WifiRemoteStationManager> manager = m_mac->GetWifiRemoteStationManager();
-        manager->TraceConnectWithoutContext("MacTxRtsFailed",
-                                            MakeCallback(&WifiTap::RtsFailed, this));
-        manager->TraceConnectWithoutContext("MacTxDataFailed",
-                                            MakeCallback(&WifiTap::DataFailed, this));
-        m_mac->TraceConnectWithoutContext("AckedMpdu", MakeCallback(&WifiTap::Acknowledged, this));
-        m_mac->TraceConnectWithoutContext("DroppedMpdu", MakeCallback(&WifiTap::Dropped, this));
+        m_backlog.Follow(*m_mac);
+        m_monitor.emplace(m_mac,
+                          m_backlog,
+                          compat::ToCallback<Ptr<const Packet>>(
+                              [this](Ptr<const Packet> packet) { m_failed(packet); }));
     }
     RadioTap::WatchFailures(callback);
-}
-
-void
-WifiTap::RtsFailed(Mac48Address neighbour)
-{
-    Silence& silence = m_silences[neighbour];
-    silence.tries++;
-    silence.lastTry = Simulator::Now();
-    if (++silence.rtsTries == WifiManager::RTS_TRIES)
-    {
-        Simulator::ScheduleNow(&WifiTap::GiveUp, this, neighbour);
-    }
-}
-
-void
-WifiTap::DataFailed(Mac48Address neighbour)
-{
-    Silence& silence = m_silences[neighbour];
-    silence.tries++;
-    silence.lastTry = Simulator::Now();
-    silence.rtsTries = 0;
-}
-
-void
-WifiTap::Acknowledged(Ptr<const WifiMpdu> mpdu)
-{
-    m_silences.erase(mpdu->GetHeader().GetAddr1());
-}
-
-void
-WifiTap::Dropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu)
-{
-    /* An expired frame says something about its link only if that was tried while it waited. */
-    const Time lifetime =
-        m_mac->GetTxopQueue(m_mac->GetQosSupported() ? AC_BE : AC_BE_NQOS)->GetMaxDelay();
-    auto silence = m_silences.find(mpdu->GetHeader().GetAddr1());
-    const bool unanswered = silence != m_silences.end() &&
-                            silence->second.tries >= WifiManager::RTS_TRIES &&
-                            Simulator::Now() - silence->second.lastTry < lifetime;
-    if (reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT ||
-        (reason == WIFI_MAC_DROP_EXPIRED_LIFETIME && unanswered))
-    {
-        ReportFailure(mpdu);
-    }
-}
-
-/*
- * Before 3.44, ns-3 counts failed RTS frames against the wrong limit, so a frame to a departed
- * neighbour blocks the queue until it expires. Later it does so under block acknowledgements. Do
- * for manetcast's own frames what the MAC should.
- */
-void
-WifiTap::GiveUp(Mac48Address neighbour)
-{
-    Silence& silence = m_silences[neighbour];
-    const bool stillTrying = silence.rtsTries >= WifiManager::RTS_TRIES;
-    silence.rtsTries = 0;
-    Ptr<const WifiMpdu> mpdu = stillTrying ? PeekFrameFor(neighbour) : nullptr;
-    if (!mpdu || !CarriesIpv4(*mpdu) || !ReceivedFrame().Unpack(*IpPacketOf(*mpdu)))
-    {
-        return;
-    }
-
-    /* Under a block acknowledgement agreement, taking a frame away would leave a hole in the
-     * window. */
-    if (!m_mac->GetHtConfiguration())
-    {
-        Ptr<Txop> txop = m_mac->GetQosSupported()
-                             ? StaticCast<Txop>(m_mac->GetQosTxop(mpdu->GetHeader().GetQosTid()))
-                             : m_mac->GetTxop();
-        compat::Abandon(*txop, mpdu);
-    }
-    ReportFailure(mpdu);
-}
-
-void
-WifiTap::ReportFailure(Ptr<const WifiMpdu> mpdu)
-{
-    Silence& silence = m_silences[mpdu->GetHeader().GetAddr1()];
-    silence.rtsTries = 0;
-    if (silence.reported != mpdu && CarriesIpv4(*mpdu))
-    {
-        silence.reported = mpdu;
-        m_failed(IpPacketOf(*mpdu));
-    }
 }
 
 void
@@ -206,17 +78,36 @@ WifiTap::WatchSignal()
         m_phy->TraceConnectWithoutContext("MonitorSnifferRx",
                                           MakeCallback(&WifiTap::Sniffed, this));
     }
+
+    /* That trace comes too late for the frames of an A-MPDU, which are handed up one by one. */
+    if (m_mac->GetHtConfiguration())
+    {
+        WatchReceptions();
+    }
+}
+
+void
+WifiTap::WatchReceptions()
+{
+    if (!std::exchange(m_watchesReceptions, true))
+    {
+        m_phy->TraceConnectWithoutContext("PhyRxBegin",
+                                          MakeCallback(&WifiTap::PreambleDetected, this));
+        m_phy->TraceConnectWithoutContext("PhyRxPayloadBegin",
+                                          MakeCallback(&WifiTap::PayloadBegan, this));
+    }
 }
 
 void
 WifiTap::Sniffed(Ptr<const Packet>,
                  uint16_t,
-                 WifiTxVector,
+                 WifiTxVector txVector,
                  MpduInfo,
                  SignalNoiseDbm signal,
                  uint16_t)
 {
     m_lastSignal = {signal.signal, signal.noise};
+    m_noiseWidth = txVector.GetChannelWidth();
 }
 
 void
@@ -224,6 +115,7 @@ WifiTap::EnablePowerControl()
 {
     if (!std::exchange(m_watchesSending, true))
     {
+        m_backlog.Follow(*m_mac);
         m_phy->TraceConnectWithoutContext("PhyTxPsduBegin",
                                           MakeCallback(&WifiTap::SendBegan, this));
     }
@@ -232,14 +124,8 @@ WifiTap::EnablePowerControl()
 bool
 WifiTap::WatchActivity(RadioListener& listener)
 {
-    if (!m_listeners)
-    {
-        EnablePowerControl();
-        m_phy->TraceConnectWithoutContext("PhyRxBegin",
-                                          MakeCallback(&WifiTap::PreambleDetected, this));
-        m_phy->TraceConnectWithoutContext("PhyRxPayloadBegin",
-                                          MakeCallback(&WifiTap::PayloadBegan, this));
-    }
+    EnablePowerControl();
+    WatchReceptions();
     RadioTap::WatchActivity(listener);
     return true;
 }
@@ -256,21 +142,50 @@ WifiTap::WatchBusyMedium(Callback<void, Time> callback)
     RadioTap::WatchBusyMedium(callback);
 }
 
-/* An RTS serves the frame that follows it; a CTS or an acknowledgement, the one before it. */
+/*
+ * An RTS or a BlockAckReq serves the data that waits for its receiver; a CTS or an acknowledgement,
+ * the frame before it; and an aggregate, the kind of traffic that has most of its bytes.
+ */
 mc_traffic
-WifiTap::TrafficServedBy(const WifiMpdu& mpdu) const
+WifiTap::TrafficServedBy(const WifiPsdu& psdu) const
 {
-    if (mpdu.GetHeader().IsRts())
+    std::array<uint32_t, MC_TRAFFIC_COUNT> bytes{};
+    for (Ptr<const WifiMpdu> mpdu : psdu)
     {
-        Ptr<const WifiMpdu> next = PeekFrameFor(mpdu.GetHeader().GetAddr1());
-        return next ? TrafficServedBy(*next) : MC_TRAFFIC_CONTROL;
+        const WifiMacHeader& header = mpdu->GetHeader();
+        if (header.IsRts() || header.IsBlockAckReq())
+        {
+            mpdu = m_backlog.GetNextDataFor(header.GetAddr1());
+        }
+        else if (header.IsCtl())
+        {
+            return m_heardTraffic;
+        }
+        for (const auto& msdu : mpdu ? m_backlog.GetMsdus(*mpdu) : std::vector<Ptr<const Packet>>())
+        {
+            bytes[CarriesIpv4(*msdu) ? Observe(*msdu, LLC_SNAP_HEADER_LENGTH).traffic
+                                     : MC_TRAFFIC_CONTROL] += msdu->GetSize();
+        }
     }
-    if (mpdu.GetHeader().IsCtl())
+    const auto most = std::max_element(bytes.begin(), bytes.end());
+    return *most > 0 ? static_cast<mc_traffic>(most - bytes.begin()) : MC_TRAFFIC_CONTROL;
+}
+
+/* An aggregate must reach as far as the farthest of its parts. */
+double
+WifiTap::RangeAskedBy(const WifiPsdu& psdu) const
+{
+    double farthest = 0;
+    for (const auto& mpdu : psdu)
     {
-        return m_heardTraffic;
+        for (const auto& msdu : m_backlog.GetMsdus(*mpdu))
+        {
+            RangeTag range(GetRange());
+            msdu->PeekPacketTag(range);
+            farthest = std::max(farthest, range.Get());
+        }
     }
-    return CarriesIpv4(mpdu) ? Observe(*mpdu.GetPacket(), LLC_SNAP_HEADER_LENGTH).traffic
-                             : MC_TRAFFIC_CONTROL;
+    return farthest > 0 ? std::min(farthest, GetRange()) : GetRange();
 }
 
 void
@@ -280,12 +195,10 @@ WifiTap::SendBegan(WifiConstPsduMap psdus, WifiTxVector txVector, double)
     for (const auto& station : psdus)
     {
         activity.bytes += station.second->GetSize();
+        activity.range = std::max(activity.range, RangeAskedBy(*station.second));
+        activity.traffic = TrafficServedBy(*station.second);
         for (const auto& mpdu : *station.second)
         {
-            RangeTag range(GetRange());
-            mpdu->GetPacket()->PeekPacketTag(range);
-            activity.range = std::max(activity.range, std::min(range.Get(), GetRange()));
-            activity.traffic = TrafficServedBy(*mpdu);
             TrafficTag traffic(activity.traffic);
             ConstCast<Packet>(mpdu->GetPacket())->ReplacePacketTag(traffic);
         }
@@ -317,7 +230,7 @@ WifiTap::SetPower(double start, double end)
 }
 
 void
-WifiTap::PreambleDetected(Ptr<const Packet> packet, RxPowerWattPerChannelBand)
+WifiTap::PreambleDetected(Ptr<const Packet> packet, RxPowerWattPerChannelBand powers)
 {
     /* This fires once for each part of an aggregate. */
     m_heardBytes = packet->GetSize() + (m_lockedOnAt == Simulator::Now() ? m_heardBytes : 0);
@@ -325,12 +238,27 @@ WifiTap::PreambleDetected(Ptr<const Packet> packet, RxPowerWattPerChannelBand)
     TrafficTag traffic(MC_TRAFFIC_CONTROL);
     packet->PeekPacketTag(traffic);
     m_heardTraffic = traffic.Get();
+
+    /* A SpectrumWifiPhy lists the whole channel and each of its parts. */
+    m_heardWatts = 0;
+    for (const auto& band : powers)
+    {
+        m_heardWatts = std::max<double>(m_heardWatts, band.second);
+    }
 }
 
 void
 WifiTap::PayloadBegan(WifiTxVector txVector, Time remaining)
 {
-    if (!m_silenced)
+    /* The noise is not known before a frame ends, so the last frame's stands in until then. */
+    if (m_watchesSignal)
+    {
+        const double width = txVector.GetChannelWidth();
+        const double noiseWidth = std::exchange(m_noiseWidth, width);
+        m_lastSignal = {WToDbm(m_heardWatts),
+                        m_lastSignal.noise + 10 * std::log10(width / noiseWidth)};
+    }
+    if (!m_silenced && m_listeners)
     {
         const Time airtime = remaining + WifiPhy::CalculatePhyPreambleAndHeaderDuration(txVector);
         NoteActivity({false, airtime, remaining, m_heardBytes, 0, 0, m_heardTraffic});
@@ -350,6 +278,10 @@ WifiTap::SetSilenced(bool silenced)
     {
         m_txGain = m_phy->GetTxGain();
         m_rxSensitivity = m_phy->GetRxSensitivity();
+    }
+    else if (m_monitor)
+    {
+        m_monitor->Restart();
     }
     m_phy->SetTxGain(silenced ? -1000 : m_txGain);
     m_phy->SetRxSensitivity(silenced ? 1000 : m_rxSensitivity);

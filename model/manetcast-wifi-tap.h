@@ -5,13 +5,13 @@
 
 #include "manetcast-compat.h"
 #include "manetcast-radio-tap.h"
+#include "manetcast-wifi-link-monitor.h"
 
-#include "ns3/adhoc-wifi-mac.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
 
-#include <map>
 #include <memory>
+#include <optional>
 
 namespace ns3
 {
@@ -38,43 +38,31 @@ class WifiTap : public RadioTap
     void SetSilenced(bool silenced) override;
 
   private:
-    /** A neighbour's run of unanswered frames. */
-    struct Silence
-    {
-        unsigned rtsTries{0};
-        unsigned tries{0};
-        Time lastTry;
-        Ptr<const WifiMpdu> reported;
-    };
-
     void DoDispose() override;
-    Ptr<const WifiMpdu> PeekFrameFor(Mac48Address neighbour) const;
-
-    void RtsFailed(Mac48Address neighbour);
-    void DataFailed(Mac48Address neighbour);
-    void Acknowledged(Ptr<const WifiMpdu> mpdu);
-    void Dropped(WifiMacDropReason reason, Ptr<const WifiMpdu> mpdu);
-    void GiveUp(Mac48Address neighbour);
-    void ReportFailure(Ptr<const WifiMpdu> mpdu);
-
+    void WatchReceptions();
     void Sniffed(Ptr<const Packet>,
                  uint16_t,
-                 WifiTxVector,
+                 WifiTxVector txVector,
                  MpduInfo,
                  SignalNoiseDbm signal,
                  uint16_t);
     void SendBegan(WifiConstPsduMap psdus, WifiTxVector txVector, double);
-    mc_traffic TrafficServedBy(const WifiMpdu& mpdu) const;
+    mc_traffic TrafficServedBy(const WifiPsdu& psdu) const;
+    double RangeAskedBy(const WifiPsdu& psdu) const;
     void SetPower(double start, double end);
-    void PreambleDetected(Ptr<const Packet> packet, RxPowerWattPerChannelBand);
+    void PreambleDetected(Ptr<const Packet> packet, RxPowerWattPerChannelBand powers);
     void PayloadBegan(WifiTxVector txVector, Time remaining);
 
     Ptr<compat::Mac> m_mac;
     Ptr<WifiPhy> m_phy;
-    std::map<Mac48Address, Silence> m_silences;
+    WifiBacklog m_backlog;
+    std::optional<WifiLinkMonitor> m_monitor;
     std::shared_ptr<WifiPhyListener> m_busyListener;
     bool m_watchesSignal{false};
     bool m_watchesSending{false};
+    bool m_watchesReceptions{false};
+    double m_noiseWidth{NAN}; //!< the megahertz over which the last noise was measured
+    double m_heardWatts{0};
     Time m_lockedOnAt{Time::Max()};
     uint32_t m_heardBytes{0};
     mc_traffic m_heardTraffic{MC_TRAFFIC_CONTROL};
