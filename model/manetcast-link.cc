@@ -23,6 +23,7 @@ Link::Link(Ptr<Ipv4L3Protocol> ipv4,
       m_interface(ipv4->GetInterface(interface)),
       m_tap(RadioTap::Of(m_interface->GetDevice())),
       m_route(Create<Ipv4Route>()),
+      m_failed(failed),
       m_overheard(overheard)
 {
     Ptr<NetDevice> device = m_interface->GetDevice();
@@ -34,8 +35,9 @@ Link::Link(Ptr<Ipv4L3Protocol> ipv4,
         /*
          * A predicted neighbour may never have been heard. If it is not there, ARP is what fails.
          */
-        m_interface->GetArpCache()->TraceConnectWithoutContext("Drop", failed);
-        ipv4->GetObject<ArpL3Protocol>()->TraceConnectWithoutContext("Drop", failed);
+        const auto dropped = MakeCallback(&Link::ArpDropped, this);
+        m_interface->GetArpCache()->TraceConnectWithoutContext("Drop", dropped);
+        ipv4->GetObject<ArpL3Protocol>()->TraceConnectWithoutContext("Drop", dropped);
     }
     if (protocol.uses_signal)
     {
@@ -110,6 +112,42 @@ Link::Learn(Ipv4Address neighbour, const Address& hardware)
     {
         m_interface->Send(waiting.first, waiting.second, neighbour);
     }
+}
+
+/*
+ * ARP drops from inside its loops, so nothing may be sent from here. It also drops what overflows
+ * its short queue while it waits for a reply, which a neighbour that is there will give in a
+ * moment.
+ */
+void
+Link::ArpDropped(Ptr<const Packet> packet)
+{
+    ReceivedFrame dropped;
+    if (dropped.Unpack(*packet))
+    {
+        ArpCache::Entry* entry = m_interface->GetArpCache()->Lookup(Ipv4Address(dropped.frame.to));
+        const Time replyTime = MilliSeconds(entry && entry->IsWaitReply() ? 100 : 0);
+        Simulator::Schedule(replyTime, &Link::ResendOrFail, Ptr<Link>(this), packet->Copy());
+    }
+}
+
+void
+Link::ResendOrFail(Ptr<Packet> packet)
+{
+    Ipv4Header header;
+    packet->PeekHeader(header);
+    ArpCache::Entry* entry = m_interface->GetArpCache()->Lookup(header.GetDestination());
+    if (!entry || entry->IsDead() || entry->IsWaitReply())
+    {
+        m_failed(packet);
+        return;
+    }
+    packet->RemoveHeader(header);
+    if (Node::ChecksumEnabled())
+    {
+        header.EnableChecksum();
+    }
+    m_interface->Send(packet, header, header.GetDestination());
 }
 
 void

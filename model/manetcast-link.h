@@ -58,6 +58,8 @@ class Link : public SimpleRefCount<Link>
     void Learn(Ipv4Address neighbour, const Address& hardware);
 
   private:
+    void ArpDropped(Ptr<const Packet> packet);
+    void ResendOrFail(Ptr<Packet> packet);
     void Overhear(Ptr<NetDevice>,
                   Ptr<const Packet> packet,
                   uint16_t,
@@ -70,6 +72,7 @@ class Link : public SimpleRefCount<Link>
     Ptr<Ipv4Interface> m_interface;
     Ptr<RadioTap> m_tap;
     Ptr<Ipv4Route> m_route;
+    PacketCallback m_failed;
     PacketCallback m_overheard;
 };
 
