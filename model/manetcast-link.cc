@@ -3,6 +3,7 @@
 #include "manetcast-link.h"
 
 #include "manetcast-compat.h"
+#include "manetcast-input-error.h"
 
 #include "ns3/arp-cache.h"
 #include "ns3/arp-l3-protocol.h"
@@ -27,6 +28,9 @@ Link::Link(Ptr<Ipv4L3Protocol> ipv4,
       m_overheard(overheard)
 {
     Ptr<NetDevice> device = m_interface->GetDevice();
+    Require(device->GetInstanceTypeId().GetName() != "ns3::WaveNetDevice",
+            "manetcast cannot route on a WaveNetDevice, which switches between channels; make "
+            "802.11p devices with Wifi80211pHelper");
     m_route->SetOutputDevice(device);
     m_route->SetGateway(Ipv4Address::GetAny());
     m_tap->WatchFailures(failed);

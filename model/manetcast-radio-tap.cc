@@ -54,8 +54,10 @@ RadioTap::Of(Ptr<NetDevice> device)
     Ptr<RadioTap> tap = device->GetObject<RadioTap>();
     if (!tap)
     {
+        /* A WaveNetDevice has a MAC for each of its channels, and none of its own. */
         Ptr<WifiNetDevice> wifi = DynamicCast<WifiNetDevice>(device);
-        tap = wifi ? StaticCast<RadioTap>(CreateObject<WifiTap>(wifi)) : CreateObject<RadioTap>();
+        tap = wifi && wifi->GetMac() ? StaticCast<RadioTap>(CreateObject<WifiTap>(wifi))
+                                     : CreateObject<RadioTap>();
         device->AggregateObject(tap);
     }
     return tap;
