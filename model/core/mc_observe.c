@@ -129,35 +129,58 @@ observe_olsr(ip_packet* ip)
     return seen;
 }
 
-/* ns-3's own layout, not RFC 4728's: a header of 8 bytes, then the options. The first tells the
- * kind. */
+typedef struct dsr_header
+{
+    bool is_data;
+    size_t size; /**< options included */
+} dsr_header;
+
+/*
+ * After 3.48, ns-3 sends the 4 bytes of RFC 4728, section 6.1, whose second is 0. Until then it has
+ * 8 bytes of its own: the second is 1 for control or 2 for data, and the length is little-endian.
+ */
+static dsr_header
+read_dsr_header(mc_reader* reader)
+{
+    enum
+    {
+        NO_NEXT_HEADER = 59,
+        DATA = 2
+    };
+
+    const uint8_t next_header = mc_read_u8(reader);
+    const uint8_t type = mc_read_u8(reader);
+    if (type == 0)
+    {
+        return (dsr_header){next_header != NO_NEXT_HEADER, 4 + (size_t)mc_read_u16(reader)};
+    }
+    skip(reader, 4);
+    const size_t low = mc_read_u8(reader);
+    return (dsr_header){type == DATA, 8 + low + 256 * (size_t)mc_read_u8(reader)};
+}
+
+/* The first option tells a packet's kind. */
 static mc_observation
 observe_dsr(ip_packet* ip)
 {
     enum
     {
-        DATA = 2,
-        HEADER_SIZE = 8,
         REQUEST = 1,
         REPLY = 2,
         SOURCE_ROUTE = 96,
         OWN_REQUEST_LENGTH = 10
     };
 
-    skip(&ip->payload, 1);
-    const bool is_data = mc_read_u8(&ip->payload) == DATA;
-    skip(&ip->payload, 4);
-    const size_t low = mc_read_u8(&ip->payload);
-    const size_t options_size = low + 256 * (size_t)mc_read_u8(&ip->payload);
+    const dsr_header header = read_dsr_header(&ip->payload);
     const uint8_t option = mc_read_u8(&ip->payload);
     const size_t length = mc_read_u8(&ip->payload);
     const uint8_t segments_left = (uint8_t)mc_read_u16(&ip->payload);
-    if (is_data && option == SOURCE_ROUTE)
+    if (header.is_data && option == SOURCE_ROUTE)
     {
         skip(&ip->payload, length > 6 ? length - 6 : 0);
         return (mc_observation){.traffic = MC_TRAFFIC_DATA,
                                 .carries_data = true,
-                                .overhead = HEADER_SIZE + options_size,
+                                .overhead = header.size,
                                 .destination = mc_read_u32(&ip->payload),
                                 .in_transit = segments_left > 0};
     }

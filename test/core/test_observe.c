@@ -116,6 +116,31 @@ TEST(dsr_floods_only_with_its_own_propagating_request)
     assert_int_equal(OBSERVE(DSR, 64, DSR_HEADER(1, 4), 2, 2, 0, 0).traffic, MC_TRAFFIC_REPLY);
 }
 
+#define RFC_DSR_HEADER(next, length) next, 0, 0, length
+
+TEST(dsr_is_also_read_with_the_header_of_rfc_4728)
+{
+    enum
+    {
+        NONE = 59
+    };
+
+    const mc_observation data =
+        OBSERVE(DSR, 64, RFC_DSR_HEADER(UDP, 16), 96, 14, 0, 1, ADDRESS(1), ADDRESS(2), ADDRESS(3));
+    assert_true(data.traffic == MC_TRAFFIC_DATA && data.carries_data && data.in_transit);
+    assert_int_equal(data.destination, 0x0a000003);
+    assert_int_equal(data.overhead, 20);
+    assert_false(OBSERVE(DSR, 64, RFC_DSR_HEADER(NONE, 12), 96, 10, 0, 0, ADDRESS(1), ADDRESS(2))
+                     .carries_data);
+
+    const mc_observation own =
+        OBSERVE(DSR, 255, RFC_DSR_HEADER(NONE, 12), 1, 10, 0, 1, ADDRESS(9), ADDRESS(1));
+    assert_true(own.traffic == MC_TRAFFIC_REQUEST && own.floods == 1 && own.sought == 0x0a000009);
+    assert_int_equal(own.overhead, 36);
+    assert_int_equal(OBSERVE(DSR, 64, RFC_DSR_HEADER(NONE, 4), 2, 1, 0, 224).traffic,
+                     MC_TRAFFIC_REPLY);
+}
+
 int
 main(void)
 {
@@ -126,6 +151,7 @@ main(void)
         cmocka_unit_test(olsr_floods_are_found_behind_other_messages),
         cmocka_unit_test(dsr_data_names_its_last_node),
         cmocka_unit_test(dsr_floods_only_with_its_own_propagating_request),
+        cmocka_unit_test(dsr_is_also_read_with_the_header_of_rfc_4728),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
