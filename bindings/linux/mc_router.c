@@ -151,6 +151,7 @@ start_node(mc_router* router)
     {
         mc_fail("cannot start the protocol");
     }
+    mc_node_enable_fragmentation(router->node, &mc_router_datagram_ops);
     follow_memberships(router);
     for (size_t i = 0; i < options->sources.count; i++)
     {

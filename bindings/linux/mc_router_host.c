@@ -40,6 +40,48 @@ mc_datagram_release(mc_datagram* datagram)
     }
 }
 
+static size_t
+datagram_size(void* context, mc_datagram* datagram)
+{
+    (void)context;
+    return datagram->size;
+}
+
+/* Only the first slice keeps the datagram's name, so that its forwarding is traced once. */
+static mc_datagram*
+datagram_slice(void* context, mc_datagram* datagram, size_t offset, size_t length)
+{
+    (void)context;
+    mc_datagram* slice = mc_datagram_create((mc_payload){datagram->bytes + offset, length}, NULL);
+    if (slice && offset == 0)
+    {
+        slice->previous_hop = datagram->previous_hop;
+        slice->origin = datagram->origin;
+        slice->destination = datagram->destination;
+        slice->sequence = datagram->sequence;
+    }
+    return slice;
+}
+
+static mc_datagram*
+datagram_join(void* context, const mc_frame* frame, mc_datagram* const* slices, size_t count)
+{
+    (void)context;
+    uint8_t bytes[MC_MAX_IP_PACKET];
+    size_t size = 0;
+    for (size_t i = 0; i < count; size += slices[i++]->size)
+    {
+        if (slices[i]->size > sizeof bytes - size)
+        {
+            return NULL;
+        }
+        memcpy(bytes + size, slices[i]->bytes, slices[i]->size);
+    }
+    return mc_datagram_create((mc_payload){bytes, size}, frame);
+}
+
+const mc_datagram_ops mc_router_datagram_ops = {datagram_size, datagram_slice, datagram_join};
+
 static void
 trace(const mc_router* router, const char* name, const mc_event* about, const uint32_t* sequence)
 {

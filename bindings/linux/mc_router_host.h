@@ -21,6 +21,8 @@ struct mc_datagram
 
 mc_host mc_router_host(mc_router* router);
 
+extern const mc_datagram_ops mc_router_datagram_ops;
+
 /** Copies a datagram, which came behind `frame` unless that is NULL. Returns NULL if memory is
  * short. */
 mc_datagram* mc_datagram_create(mc_payload content, const mc_frame* frame);

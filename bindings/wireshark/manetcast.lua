@@ -42,9 +42,10 @@ end
 
 define("uint8", 1, [[version protocol type hop_limit hops hops_left count is_receiver paths_left
                      path_index paths depth priority order errors scheme battery table_size
-                     price reach second_reach]])
+                     price reach second_reach fragment_index]])
 define("uint8", 1, "flags envelope.flags", base.HEX)
 define("uint16", 2, "length long_count next_in_ms gap_ms number age_s age_ms column row rank")
+define("uint16", 2, "fragment_id")
 define("uint32", 4, [[ack sequence id route tree mesh epoch sent_ms lifetime_ms wanted cost
                       first_cost second_cost round packet next_packet]])
 define("uint32", 4, "held missing", base.HEX)
@@ -309,7 +310,22 @@ protocols[21] = {"mlpbr-plus", {
     {"ALARM", tree}, {"REFRESH", {tree, "round"}}, {"CALL", "group"},
 }}
 
-local common_messages = {[0] = {"ACK", "ack"}, [63] = {"DMEF-BEACON", {}}}
+-- The first fragment holds the whole frame's message. Wireshark does not reassemble them.
+local function fragment(r)
+    read(r, "fragment_id")
+    local index = read(r, "fragment_index")
+    read(r, "count")
+    if index == 0 then
+        local length = take(r, 5):range(3, 2):uint()
+        r.tree:add(r.bytes(r.at - 5, 5), "Header of the whole frame's message")
+        take(r, math.max(length - 5, 0))
+    end
+end
+
+local common_messages = {
+    [0] = {"ACK", "ack"}, [61] = {"ADDRESS-WITHDRAWN", "node"}, [62] = {"FRAGMENT", fragment, true},
+    [63] = {"DMEF-BEACON", {}},
+}
 
 -- Frames
 
@@ -362,7 +378,7 @@ local function read_frame(r)
     if r.at < ends then
         error({"it is longer than its fields require"})
     end
-    return ends < r.bytes:len()
+    return ends < r.bytes:len() and message[1] ~= "FRAGMENT"
 end
 
 function manetcast.dissector(bytes, info, root)

@@ -46,6 +46,7 @@ static const char* const common_counters[MC_COUNTER_FIRST_OWN] = {
     [MC_COUNTER_FIRST_DROP + MC_DROP_LINK_FAILED] = "dropped_link_failed",
     [MC_COUNTER_FIRST_DROP + MC_DROP_HOP_LIMIT] = "dropped_hop_limit",
     [MC_COUNTER_FIRST_DROP + MC_DROP_NO_MEMORY] = "dropped_no_memory",
+    [MC_COUNTER_BLACKLISTED] = "neighbours_blacklisted",
 };
 
 size_t
@@ -127,4 +128,10 @@ mc_message_peek(const uint8_t* bytes, size_t size, mc_message_info* info)
     info->name = type->name;
     info->traffic = type->traffic;
     return true;
+}
+
+bool
+mc_message_is_fragment(const mc_message_info* info)
+{
+    return info->type == MC_TYPE_FRAGMENT && mc_has_common_type(info->protocol, info->type);
 }

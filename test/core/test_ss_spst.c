@@ -50,13 +50,31 @@ TEST(a_declared_source_has_its_tree_before_any_data)
     EACH_RULE(rule)
     {
         net* n = stabilised(chain(*rule));
+
+        /* While the source is idle, each of the three children probes its parent every 30 s. */
+        const unsigned probes = net_count_frames(n, "ACK", NET_ANY, NET_ANY, 0);
+        assert_in_range(probes, 3, 6);
         assert_int_equal(net_count_frames(n, NULL, NET_ANY, NET_ANY, 0),
-                         net_count_traffic(n, MC_TRAFFIC_BEACON, 0));
+                         net_count_traffic(n, MC_TRAFFIC_BEACON, 0) + probes);
         assert_in_range(net_count_frames(n, "BEACON", 2, NET_EVERYONE, 0), 28, 32);
         net_run(n, SECONDS(300));
         const mc_datagram* first = scene_send(n, 0);
         assert_int_equal(first->hops[3], 3);
         assert_true(first->arrived_at[3] - first->sent_at < MS(40));
+        net_destroy(n);
+    }
+}
+
+/* Node 2 hears the source, which does not hear it. The source sends only as far as node 3. */
+TEST(a_parent_that_cannot_hear_its_child_is_left)
+{
+    EACH_RULE(rule)
+    {
+        net* n = SCENE(*rule, AT(0, 0), AT(100, 170), MEMBER(0, 150), MEMBER(-20, -20));
+        n->cut[2][0] = n->cut[2][3] = true;
+        scene_stream(stabilised(n), SECONDS(60));
+        assert_int_equal(parent_of(n, 2), 1);
+        assert_int_equal(scene_missed(n, 2, n->now - SECONDS(30)), 0);
         net_destroy(n);
     }
 }
@@ -391,6 +409,7 @@ main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_declared_source_has_its_tree_before_any_data),
+        cmocka_unit_test(a_parent_that_cannot_hear_its_child_is_left),
         cmocka_unit_test(an_undeclared_source_gets_a_tree_for_as_long_as_it_sends),
         cmocka_unit_test(each_source_has_a_tree_of_its_own),
         cmocka_unit_test(branches_follow_the_membership),

@@ -144,6 +144,10 @@ beacons_are_legitimate(const net* n,
 {
     for (const net_frame* beacon = first; beacon; beacon = beacon->next)
     {
+        if (strcmp(beacon->info.name, "BEACON") != 0)
+        {
+            continue;
+        }
         mc_reader reader = mc_reader_over(
             beacon->bytes + HOPS_OFFSET,
             beacon->frame.length > HOPS_OFFSET ? beacon->frame.length - HOPS_OFFSET : 0);

@@ -186,6 +186,7 @@ set_up(script* s, const char* protocol)
     const unsigned link = take(s, 256);
     n->reports_failures = !(link & 1);
     n->mtu = link & 2 ? MC_MIN_MTU : MC_MAX_MESSAGE;
+    n->datagram_size = link & 4 ? 2 * MC_MIN_MTU : 0;
     unsigned switches = mc_read_u16(&s->input);
     for (size_t i = 0; i < mc_param_count(n->protocol); i++)
     {

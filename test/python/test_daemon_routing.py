@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from conftest import MULTICAST, PROTOCOLS
-from hosts import (GROUP, Hosts, address_of, drain, line, listen, needs_namespaces, side_by_side,
-                   wait_for)
+from hosts import (GROUP, INTERFACE, Hosts, address_of, drain, line, listen, needs_namespaces,
+                   side_by_side, wait_for)
 
 pytestmark = needs_namespaces
 
@@ -69,7 +69,8 @@ def cross_a_chain(protocol):
 class Stream:
     """Ten packets a second from the first host to the last, while a test waits for something."""
 
-    def __init__(self, hosts):
+    def __init__(self, hosts, size=0):
+        self.size = size
         multicast, last = hosts.protocol in MULTICAST, len(hosts.places) - 1
         self.receiver = listen(hosts[last], GROUP if multicast else None)
         self.sender = hosts[0].socket()
@@ -78,7 +79,7 @@ class Stream:
 
     def send(self):
         self.sent += 1
-        self.sender.send(str(self.sent).encode())
+        self.sender.send(str(self.sent).ljust(self.size).encode())
         time.sleep(0.1)
         self.heard += map(int, drain(self.receiver))
         assert len(self.heard) == len(set(self.heard))
@@ -92,6 +93,19 @@ class Stream:
                                                         self.sent - 2)) <= set(self.heard)
 
         wait_for(ten_in_a_row, PATIENCE, pause=0)
+
+
+@pytest.mark.parametrize("protocol", ["flood", "lpbr"])
+def test_a_relay_with_a_smaller_mtu_sends_fragments(protocol):
+    with Hosts(protocol, line(3)) as hosts:
+        # Virtual Ethernet would also refuse to receive the large frames, so the MTU is put back.
+        hosts[1].configure(f"link set {INTERFACE} mtu 1000")
+        hosts.start_all()
+        hosts[1].configure(f"link set {INTERFACE} mtu 1500")
+        stream = Stream(hosts, size=1300)
+        stream.wait_until_it_flows()
+        assert hosts.count(1, "data_tx_packets") > hosts.count(0, "data_tx_packets") * 1.5
+        assert hosts.count(2, "malformed_frames") == 0
 
 
 def lose_and_regain_a_relay(protocol):

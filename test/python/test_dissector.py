@@ -45,7 +45,7 @@ def golden():
 def test_every_message_is_named_and_read_to_its_last_byte(golden):
     capture = capture_of(message + datagram for _, _, message, datagram in golden)
     assert tshark(capture, "protocol_name", "message", "udp.dstport", only=f"!({TROUBLE})") == [
-        [protocol, name, "6363,9" if datagram else "6363"]
+        [protocol, name, "6363,9" if datagram and name != "FRAGMENT" else "6363"]
         for protocol, name, _, datagram in golden]
 
 

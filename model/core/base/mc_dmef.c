@@ -91,10 +91,15 @@ mc_dmef_beacon_received(mc_node* node, const mc_frame* frame, mc_reader* body)
     {
         return false;
     }
-    mc_table_obtain(node,
-                    &node->dmef.neighbours,
-                    &neighbour_kind,
-                    frame->from,
-                    node->dmef.neighbour_timeout);
+
+    /* As a unicast it is the blacklist's probe, which only needs acknowledging. */
+    if (frame->to == MC_BROADCAST)
+    {
+        mc_table_obtain(node,
+                        &node->dmef.neighbours,
+                        &neighbour_kind,
+                        frame->from,
+                        node->dmef.neighbour_timeout);
+    }
     return true;
 }

@@ -12,14 +12,9 @@ enum
 };
 
 mc_held_frame*
-mc_frame_queue_add(mc_node* node,
-                   mc_frame_queue* queue,
-                   const mc_frame* frame,
-                   mc_time due,
-                   uint64_t tag)
+mc_held_frame_create(mc_node* node, const mc_frame* frame)
 {
-    mc_held_frame* held =
-        queue->count < QUEUE_LIMIT ? mc_allocate(node, sizeof *held + frame->length) : NULL;
+    mc_held_frame* held = mc_allocate(node, sizeof *held + frame->length);
     if (!held)
     {
         return NULL;
@@ -27,12 +22,26 @@ mc_frame_queue_add(mc_node* node,
     memcpy(held->message, frame->message, frame->length);
     held->frame = *frame;
     held->frame.message = held->message;
-    held->tag = tag;
     if (frame->datagram)
     {
         node->host.retain(node->host.context, frame->datagram);
     }
-    mc_frame_queue_put_back(node, queue, held, due);
+    return held;
+}
+
+mc_held_frame*
+mc_frame_queue_add(mc_node* node,
+                   mc_frame_queue* queue,
+                   const mc_frame* frame,
+                   mc_time due,
+                   uint64_t tag)
+{
+    mc_held_frame* held = queue->count < QUEUE_LIMIT ? mc_held_frame_create(node, frame) : NULL;
+    if (held)
+    {
+        held->tag = tag;
+        mc_frame_queue_put_back(node, queue, held, due);
+    }
     return held;
 }
 
@@ -54,8 +63,8 @@ mc_frame_queue_put_back(mc_node* node, mc_frame_queue* queue, mc_held_frame* hel
     mc_wake_at(node, due);
 }
 
-static void
-take_out(mc_frame_queue* queue, const mc_held_frame* held)
+void
+mc_frame_queue_take(mc_frame_queue* queue, const mc_held_frame* held)
 {
     *(held == queue->first ? &queue->first : &held->previous->next) = held->next;
     *(held->next ? &held->next->previous : &queue->last) = held->previous;
@@ -76,7 +85,7 @@ mc_frame_queue_find(const mc_frame_queue* queue, uint64_t tag)
 void
 mc_frame_queue_remove(mc_node* node, mc_frame_queue* queue, mc_held_frame* held)
 {
-    take_out(queue, held);
+    mc_frame_queue_take(queue, held);
     mc_held_frame_free(node, held);
 }
 
@@ -93,7 +102,7 @@ mc_frame_queue_take_due(mc_node* node, mc_frame_queue* queue)
         mc_wake_at(node, held->due);
         return NULL;
     }
-    take_out(queue, held);
+    mc_frame_queue_take(queue, held);
     return held;
 }
 

@@ -29,7 +29,10 @@ typedef struct mc_frame_queue
     size_t count;
 } mc_frame_queue;
 
-/** Copies a frame and retains its datagram. Returns NULL if the queue or memory is full. */
+/** Copies a frame and retains its datagram. Returns NULL if memory is short. */
+mc_held_frame* mc_held_frame_create(mc_node* node, const mc_frame* frame);
+
+/** Queues such a copy. Returns NULL if the queue or memory is full. */
 mc_held_frame* mc_frame_queue_add(mc_node* node,
                                   mc_frame_queue* queue,
                                   const mc_frame* frame,
@@ -44,6 +47,9 @@ void mc_frame_queue_put_back(mc_node* node,
 
 /** Returns the frame with this tag, leaving it queued, or NULL. */
 mc_held_frame* mc_frame_queue_find(const mc_frame_queue* queue, uint64_t tag);
+
+/** Takes a frame out of its queue. */
+void mc_frame_queue_take(mc_frame_queue* queue, const mc_held_frame* held);
 
 /** Removes and frees a queued frame. */
 void mc_frame_queue_remove(mc_node* node, mc_frame_queue* queue, mc_held_frame* held);

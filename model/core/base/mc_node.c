@@ -2,7 +2,9 @@
 
 /* The host's entry points: each checks its input and hands over to the protocol. */
 
+#include "base/mc_receive.h"
 #include "base/mc_transmit.h"
+#include "base/mc_withdrawal.h"
 
 #include <string.h>
 
@@ -48,91 +50,6 @@ const mc_param mc_node_params[] = {
 
 static const mc_table_kind group_kind = {.entry_size = sizeof(mc_entry), .limit = MC_MAX_GROUPS};
 
-const mc_message_type*
-mc_message_type_of(const mc_protocol* protocol, uint8_t type)
-{
-    static const mc_message_type link_ack = {"ACK",
-                                             MC_TRAFFIC_CONTROL,
-                                             .received = mc_ack_received};
-    static const mc_message_type dmef_beacon = {"DMEF-BEACON",
-                                                MC_TRAFFIC_BEACON,
-                                                .received = mc_dmef_beacon_received};
-    if (type == MC_TYPE_ACK || type == MC_TYPE_DMEF_BEACON)
-    {
-        return type == MC_TYPE_ACK ? &link_ack : &dmef_beacon;
-    }
-
-    /* A gap in a protocol's numbering has no name, and no handler. */
-    return type < protocol->message_count && protocol->messages[type].name
-               ? &protocol->messages[type]
-               : NULL;
-}
-
-/** A message with its common header and acknowledgement number taken off. */
-typedef struct opened_message
-{
-    const mc_message_type* type;
-    mc_reader body;
-    bool reduced;
-    bool wants_ack;
-    uint32_t ack_number;
-} opened_message;
-
-static bool
-open_message(const mc_node* node, const mc_frame* frame, opened_message* opened)
-{
-    mc_message_info info;
-    if (!mc_message_peek(frame->message, frame->length, &info) || info.protocol != node->protocol ||
-        info.length != frame->length)
-    {
-        return false;
-    }
-    opened->type = mc_message_type_of(node->protocol, info.type);
-    opened->body = mc_reader_over(frame->message + MC_HEADER_SIZE, frame->length - MC_HEADER_SIZE);
-    opened->reduced = frame->message[MC_TYPE_OFFSET] & MC_TYPE_REDUCED;
-    opened->wants_ack = frame->message[MC_TYPE_OFFSET] & MC_TYPE_WANTS_ACK;
-    if (opened->wants_ack)
-    {
-        if (opened->body.left < MC_ACK_NUMBER_SIZE || info.type == MC_TYPE_ACK)
-        {
-            return false;
-        }
-        opened->body.left -= MC_ACK_NUMBER_SIZE;
-        mc_reader trailer =
-            mc_reader_over(opened->body.next + opened->body.left, MC_ACK_NUMBER_SIZE);
-        opened->ack_number = mc_read_u32(&trailer);
-    }
-    return opened->type->carries_datagram == (frame->datagram != NULL) &&
-           (!opened->reduced || info.traffic == MC_TRAFFIC_REQUEST);
-}
-
-static bool
-handle_frame(mc_node* node, const mc_frame* frame)
-{
-    opened_message opened;
-    if (!mc_is_node(frame->from) || frame->from == node->link.address ||
-        !open_message(node, frame, &opened))
-    {
-        return false;
-    }
-    if (frame->to != node->link.address && frame->to != MC_BROADCAST)
-    {
-        return !opened.type->overheard || opened.type->overheard(node, frame, &opened.body);
-    }
-    if (opened.wants_ack && frame->to == MC_BROADCAST)
-    {
-        return false;
-    }
-    if (opened.wants_ack && !mc_acknowledge(node, frame->from, opened.ack_number))
-    {
-        return true;
-    }
-    node->dmef.handling_request = opened.reduced;
-    const bool well_formed = opened.type->received(node, frame, &opened.body);
-    node->dmef.handling_request = false;
-    return well_formed;
-}
-
 static void
 advance_clock(mc_node* node, mc_time now)
 {
@@ -175,6 +92,7 @@ mc_node_create(const mc_protocol* protocol,
     /* Neighbours may still remember the numbers used before a reboot. */
     node->next_sequence = host->random(host->context);
     node->next_ack_number = host->random(host->context);
+    node->fragments.next_id = (uint16_t)node->next_ack_number;
     if (protocol->start)
     {
         protocol->start(node);
@@ -195,6 +113,9 @@ mc_node_destroy(mc_node* node)
     }
     mc_table_clear(node, &node->groups);
     mc_table_clear(node, &node->dmef.neighbours);
+    mc_table_clear(node, &node->blacklist.neighbours);
+    mc_table_clear(node, &node->withdrawn);
+    mc_fragments_clear(node);
     mc_seen_clear(node, &node->seen_packets);
     mc_seen_clear(node, &node->seen_floods);
     mc_seen_clear(node, &node->seen_frames);
@@ -217,6 +138,37 @@ mc_node_set_param(mc_node* node, size_t index, double value)
         mc_wake_at(node, node->now);
     }
     return true;
+}
+
+void
+mc_node_enable_fragmentation(mc_node* node, const mc_datagram_ops* ops)
+{
+    if (mc_has_common_type(node->protocol, MC_TYPE_FRAGMENT))
+    {
+        node->fragments.ops = *ops;
+    }
+}
+
+bool
+mc_node_set_mtu(mc_node* node, size_t mtu)
+{
+    if (mtu >= MC_MIN_MTU)
+    {
+        node->link.mtu = mtu;
+    }
+    return mtu >= MC_MIN_MTU;
+}
+
+void
+mc_node_withdraw_address(mc_node* node, mc_time now, mc_addr address, mc_addr to)
+{
+    advance_clock(node, now);
+    const mc_addr own = node->link.address;
+    if (mc_is_node(address) && address != own && (mc_is_node(to) || to == MC_BROADCAST) &&
+        to != own)
+    {
+        mc_withdrawal_send(node, address, to);
+    }
 }
 
 void
@@ -244,18 +196,10 @@ void
 mc_node_receive(mc_node* node, mc_time now, const mc_frame* frame)
 {
     advance_clock(node, now);
-    if (frame->to != node->link.address && frame->to != MC_BROADCAST &&
-        !node->protocol->info.overhears)
+    if (frame->to == node->link.address || frame->to == MC_BROADCAST ||
+        node->protocol->info.overhears)
     {
-        return;
-    }
-    if (!handle_frame(node, frame))
-    {
-        node->counters[MC_COUNTER_MALFORMED]++;
-    }
-    else if (node->protocol->heard)
-    {
-        node->protocol->heard(node, frame);
+        mc_receive(node, frame);
     }
 }
 
@@ -263,19 +207,7 @@ void
 mc_node_send_failed(mc_node* node, mc_time now, const mc_frame* frame)
 {
     advance_clock(node, now);
-    opened_message opened;
-    if (!mc_is_node(frame->to) || !open_message(node, frame, &opened))
-    {
-        return;
-    }
-    if (opened.type->failed)
-    {
-        opened.type->failed(node, frame, &opened.body);
-    }
-    else if (frame->datagram)
-    {
-        mc_drop(node, frame->datagram, MC_DROP_LINK_FAILED);
-    }
+    mc_receive_failure(node, frame);
 }
 
 bool
@@ -350,6 +282,7 @@ mc_node_expire(mc_node* node, mc_time now)
     }
     mc_dmef_expire(node);
     mc_transmit_due(node);
+    mc_fragments_expire(node);
 }
 
 uint64_t

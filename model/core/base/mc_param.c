@@ -6,29 +6,36 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool
-has_requests(const mc_protocol* protocol)
+/*
+ * The node's own parameters come first, then the protocol's groups in order, then those of DMEF and
+ * of the blacklist, if the protocol has messages for them.
+ */
+static mc_param_group
+group_at(const mc_protocol* protocol, size_t g)
 {
+    static const mc_param none[] = {{0}};
+    if (g <= protocol->param_group_count)
+    {
+        return g == 0 ? (mc_param_group){mc_node_params, 0} : protocol->param_groups[g - 1];
+    }
+    const bool is_dmef = g == protocol->param_group_count + 1;
     for (size_t type = 0; type < protocol->message_count; type++)
     {
-        if (protocol->messages[type].traffic == MC_TRAFFIC_REQUEST)
+        const mc_message_type* message = &protocol->messages[type];
+        if (is_dmef ? message->traffic == MC_TRAFFIC_REQUEST : message->needs_two_way_link)
         {
-            return true;
+            return (mc_param_group){is_dmef ? mc_dmef_params : mc_blacklist_params, 0};
         }
     }
-    return false;
+    return (mc_param_group){none, 0};
 }
 
-/* The node's own parameters come first, then the protocol's groups in order, then DMEF's. */
 static const mc_param*
 locate(const mc_protocol* protocol, size_t index, size_t* offset)
 {
-    const size_t own = protocol->param_group_count;
-    for (size_t g = 0; g <= own || (g == own + 1 && has_requests(protocol)); g++)
+    for (size_t g = 0; g <= protocol->param_group_count + 2; g++)
     {
-        const mc_param_group group = g == 0     ? (mc_param_group){mc_node_params, 0}
-                                     : g <= own ? protocol->param_groups[g - 1]
-                                                : (mc_param_group){mc_dmef_params, 0};
+        const mc_param_group group = group_at(protocol, g);
         for (const mc_param* param = group.params; param->name; param++)
         {
             if (index-- == 0)

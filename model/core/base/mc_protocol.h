@@ -8,7 +8,9 @@
 #ifndef MC_PROTOCOL_H
 #define MC_PROTOCOL_H
 
+#include "base/mc_blacklist.h"
 #include "base/mc_dmef.h"
+#include "base/mc_fragments.h"
 #include "base/mc_frame_queue.h"
 #include "base/mc_seen.h"
 #include "base/mc_wire.h"
@@ -38,6 +40,9 @@ typedef struct mc_message_type
     mc_message_handler received;
     mc_message_handler failed;    /**< the neighbour never took it; NULL drops any datagram */
     mc_message_handler overheard; /**< it was for another node; may be NULL */
+
+    /** Its receiver may answer the sender, or route through it; see mc_blacklist.h. */
+    bool needs_two_way_link;
 } mc_message_type;
 
 /** Parameters whose offsets are into one struct, which lies at `offset` in the protocol's state. */
@@ -54,7 +59,7 @@ struct mc_protocol
     size_t state_size;
     const mc_param_group* param_groups;
     size_t param_group_count;
-    const mc_message_type* messages; /**< indexed by type; from 1 to 62 */
+    const mc_message_type* messages; /**< indexed by type; from 1 to 60 */
     size_t message_count;
     const char* const* counters;
     size_t counter_count;
@@ -101,8 +106,9 @@ enum
     MC_COUNTER_MALFORMED,
     MC_COUNTER_TOO_LONG,
     MC_COUNTER_FIRST_DROP,
-    MC_COUNTER_FIRST_OWN = MC_COUNTER_FIRST_DROP + MC_DROP_REASON_COUNT,
-    MC_MAX_COUNTERS = 32
+    MC_COUNTER_BLACKLISTED = MC_COUNTER_FIRST_DROP + MC_DROP_REASON_COUNT,
+    MC_COUNTER_FIRST_OWN,
+    MC_MAX_COUNTERS = MC_COUNTER_FIRST_OWN + 24
 };
 
 struct mc_node
@@ -121,6 +127,9 @@ struct mc_node
     mc_time max_ack_timeout;
     unsigned ack_tries;
     mc_dmef dmef;
+    mc_blacklist blacklist;
+    mc_fragments fragments;
+    mc_table withdrawn; /**< addresses that neighbours have given up */
 
     uint32_t next_sequence;
     uint32_t next_ack_number;
@@ -144,6 +153,13 @@ extern const mc_param mc_node_params[];
  * The type's row in the protocol's table, or one that all protocols share; NULL if there is none.
  */
 const mc_message_type* mc_message_type_of(const mc_protocol* protocol, uint8_t type);
+
+/** Whether the protocol leaves this type's number to the message that all protocols share. */
+static inline bool
+mc_has_common_type(const mc_protocol* protocol, uint8_t type)
+{
+    return type >= protocol->message_count || !protocol->messages[type].name;
+}
 
 /** Writes an accepted value into the node's state. */
 void mc_param_store(mc_node* node, size_t index, double value);

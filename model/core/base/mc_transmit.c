@@ -14,12 +14,6 @@ frame_of(const mc_node* node, mc_addr to, const mc_writer* writer, mc_datagram* 
                       .datagram = datagram};
 }
 
-static void
-put_on_air(mc_node* node, const mc_frame* frame)
-{
-    node->host.send(node->host.context, frame);
-}
-
 static mc_time
 ack_wait(const mc_node* node)
 {
@@ -49,18 +43,36 @@ transmit_acknowledged(mc_node* node, mc_addr to, const mc_writer* writer, mc_dat
     mc_writer_finish(&numbered);
     const mc_frame frame = frame_of(node, to, &numbered, datagram);
 
-    /* With no room to keep it, the frame still gets its first try. */
-    mc_held_frame* held = mc_frame_queue_add(node,
-                                             &node->unacknowledged,
-                                             &frame,
-                                             node->now + ack_wait(node),
-                                             mc_key(to, number));
+    /* A link that reports failures makes its own retries. With no room, a frame gets one try. */
+    mc_held_frame* held = node->link.reports_failures
+                              ? NULL
+                              : mc_frame_queue_add(node,
+                                                   &node->unacknowledged,
+                                                   &frame,
+                                                   node->now + ack_wait(node),
+                                                   mc_key(to, number));
     if (held)
     {
         held->behind = number;
         held->sent_at = node->now;
     }
-    put_on_air(node, &frame);
+    mc_fragments_send(node, &frame);
+}
+
+/* The frame waits as if its last try had gone unanswered, so the protocol is not entered twice. */
+static void
+fail_unsent(mc_node* node, const mc_frame* frame)
+{
+    mc_held_frame* held =
+        mc_frame_queue_add(node, &node->unacknowledged, frame, node->now + node->ack_timeout, 0);
+    if (held)
+    {
+        held->tries = UINT8_MAX;
+    }
+    else if (frame->datagram)
+    {
+        mc_drop(node, frame->datagram, MC_DROP_LINK_FAILED);
+    }
 }
 
 /* Only a route too long to write can overflow a data message, so it counts as no route. */
@@ -93,13 +105,25 @@ mc_transmit(mc_node* node, mc_addr to, mc_writer* writer, mc_datagram* datagram)
     {
         return;
     }
-    if (to != MC_BROADCAST && !node->link.reports_failures)
+    const mc_frame frame = frame_of(node, to, writer, datagram);
+    if (mc_table_find(node, &node->withdrawn, to))
+    {
+        fail_unsent(node, &frame);
+    }
+    else if (to != MC_BROADCAST && !node->link.reports_failures)
     {
         transmit_acknowledged(node, to, writer, datagram);
-        return;
     }
-    const mc_frame frame = frame_of(node, to, writer, datagram);
-    put_on_air(node, &frame);
+    else
+    {
+        mc_fragments_send(node, &frame);
+    }
+}
+
+void
+mc_transmit_for_ack(mc_node* node, mc_addr to, mc_writer* writer)
+{
+    transmit_acknowledged(node, to, writer, NULL);
 }
 
 void
@@ -115,7 +139,7 @@ mc_broadcast(mc_node* node, mc_writer* writer, mc_datagram* datagram, double ran
     const mc_time due = node->now + mc_random_time(node, node->jitter);
     if (!mc_frame_queue_add(node, &node->delayed, &frame, due, tag))
     {
-        put_on_air(node, &frame);
+        mc_fragments_send(node, &frame);
     }
 }
 
@@ -138,7 +162,7 @@ mc_transmit_due(mc_node* node)
     mc_held_frame* held = NULL;
     while ((held = mc_frame_queue_take_due(node, &node->delayed)))
     {
-        put_on_air(node, &held->frame);
+        mc_fragments_send(node, &held->frame);
         mc_held_frame_free(node, held);
     }
 }
@@ -157,7 +181,7 @@ mc_acknowledge(mc_node* node, mc_addr neighbour, uint32_t number)
     mc_write_u32(&writer, number);
     mc_writer_finish(&writer);
     const mc_frame frame = frame_of(node, neighbour, &writer, NULL);
-    put_on_air(node, &frame);
+    mc_fragments_send(node, &frame);
     return first;
 }
 
@@ -218,7 +242,7 @@ mc_retransmit_due(mc_node* node)
             return held;
         }
         held->behind = node->next_ack_number;
-        put_on_air(node, &held->frame);
+        mc_fragments_send(node, &held->frame);
         mc_frame_queue_put_back(node, &node->unacknowledged, held, node->now + ack_wait(node));
     }
     return NULL;

@@ -16,6 +16,9 @@ void mc_begin(const mc_node* node, mc_writer* writer, uint8_t type);
  */
 void mc_transmit(mc_node* node, mc_addr to, mc_writer* writer, mc_datagram* datagram);
 
+/** Sends a short message to a neighbour, and asks for an ACK even if the link reports failures. */
+void mc_transmit_for_ack(mc_node* node, mc_addr to, mc_writer* writer);
+
 /**
  * Broadcasts after a random wait, so that neighbours which heard the same frame do not collide.
  * `range` is as in mc_frame; a `tag` other than 0 finds the frame in node->delayed meanwhile.

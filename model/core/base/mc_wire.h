@@ -20,6 +20,10 @@
 #define MC_TYPE_ACK 0
 #define MC_TYPE_DMEF_BEACON MC_TYPE_MASK
 
+/** Two more, unless the protocol has a type of its own with the number. */
+#define MC_TYPE_ADDRESS_WITHDRAWN 61
+#define MC_TYPE_FRAGMENT 62
+
 typedef struct mc_writer
 {
     size_t length;

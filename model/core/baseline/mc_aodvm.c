@@ -360,9 +360,15 @@ static const mc_param_group param_groups[] = {
 
 static const mc_message_type messages[] = {
     MC_FLOW_MESSAGES("RERR"),
-    [MC_FLOW_REQUEST] = {"RREQ", MC_TRAFFIC_REQUEST, .received = request_received},
-    [MC_FLOW_REPLY] =
-        {"RREP", MC_TRAFFIC_REPLY, false, reply_received, reply_returned, reply_overheard},
+    [MC_FLOW_REQUEST] = {"RREQ",
+                         MC_TRAFFIC_REQUEST,
+                         .received = request_received,
+                         .needs_two_way_link = true},
+    [MC_FLOW_REPLY] = {"RREP",
+                       MC_TRAFFIC_REPLY,
+                       .received = reply_received,
+                       .failed = reply_returned,
+                       .overheard = reply_overheard},
     [AODVM_RDER] = {"RDER", MC_TRAFFIC_REPLY, .received = reply_returned},
     [AODVM_RRCM] = {"RRCM", MC_TRAFFIC_CONTROL, .received = confirmation_received},
 };

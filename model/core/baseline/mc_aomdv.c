@@ -220,6 +220,11 @@ data_failed(mc_node* node, const mc_frame* frame, mc_reader* body)
     {
         neighbour_lost(node, frame->to);
     }
+    else
+    {
+        /* Hellos that cross a one-way link would keep the path alive. */
+        mc_blacklist_add(node, frame->to);
+    }
     if (!aomdv->uses_feedback || !mc_reader_done(body) || !salvage(aomdv, packet))
     {
         mc_drop(node, frame->datagram, MC_DROP_LINK_FAILED);
@@ -249,7 +254,7 @@ static void
 heard(mc_node* node, const mc_frame* frame)
 {
     mc_aomdv* aomdv = (mc_aomdv*)node;
-    if (aomdv->uses_hellos)
+    if (aomdv->uses_hellos && !mc_blacklist_holds(node, frame->from))
     {
         mc_neighbours_heard(node, &aomdv->neighbours, frame);
     }
@@ -388,10 +393,16 @@ static const mc_param_group param_groups[] = {{params, 0},
 
 static const mc_message_type messages[] = {
     [MC_AOMDV_DATA] = {"DATA", MC_TRAFFIC_DATA, true, data_received, .failed = data_failed},
-    [MC_AOMDV_RREQ] = {"RREQ", MC_TRAFFIC_REQUEST, .received = mc_aomdv_request_received},
+    [MC_AOMDV_RREQ] = {"RREQ",
+                       MC_TRAFFIC_REQUEST,
+                       .received = mc_aomdv_request_received,
+                       .needs_two_way_link = true},
     [MC_AOMDV_RREP] = {"RREP", MC_TRAFFIC_REPLY, .received = mc_aomdv_reply_received},
     [MC_AOMDV_RERR] = {"RERR", MC_TRAFFIC_CONTROL, .received = error_received},
-    [MC_AOMDV_HELLO] = {"HELLO", MC_TRAFFIC_BEACON, .received = hello_received},
+    [MC_AOMDV_HELLO] = {"HELLO",
+                        MC_TRAFFIC_BEACON,
+                        .received = hello_received,
+                        .needs_two_way_link = true},
 };
 
 static const char* const counters[] = {

@@ -507,9 +507,15 @@ static const mc_param_group param_groups[] = {
 
 static const mc_message_type messages[] = {
     MC_GRAFT_DATA_MESSAGE(mc_graft_data_overheard),
-    [MC_GRAFT_REQUEST] = {"JOIN", MC_TRAFFIC_REQUEST, .received = mc_graft_received},
+    [MC_GRAFT_REQUEST] = {"JOIN",
+                          MC_TRAFFIC_REQUEST,
+                          .received = mc_graft_received,
+                          .needs_two_way_link = true},
     MC_GRAFT_MESSAGES("REPLY", "RESERVE", "QUIT", "REFUSE", "DEPTH"),
-    [MC_GRAFT_INVITE] = {"RECOVER", MC_TRAFFIC_REQUEST, .received = mc_graft_received},
+    [MC_GRAFT_INVITE] = {"RECOVER",
+                         MC_TRAFFIC_REQUEST,
+                         .received = mc_graft_received,
+                         .needs_two_way_link = true},
     [BEMRP_ANNOUNCE] = {"ANNOUNCE", MC_TRAFFIC_CONTROL, .received = announcement_received},
 };
 

@@ -426,9 +426,15 @@ static const mc_param_group param_groups[] = {{params, 0},
 
 static const mc_message_type messages[] = {
     MC_FLOW_MESSAGES("FLOW-ERROR"),
-    [MC_FLOW_REQUEST] = {"FLOW-REQ", MC_TRAFFIC_REQUEST, .received = request_received},
+    [MC_FLOW_REQUEST] = {"FLOW-REQ",
+                         MC_TRAFFIC_REQUEST,
+                         .received = request_received,
+                         .needs_two_way_link = true},
     [MC_FLOW_REPLY] = {"FLOW-SETUP", MC_TRAFFIC_REPLY, .received = mc_flow_reply_received},
-    [FORP_HANDOFF] = {"FLOW-HANDOFF", MC_TRAFFIC_REQUEST, .received = request_received},
+    [FORP_HANDOFF] = {"FLOW-HANDOFF",
+                      MC_TRAFFIC_REQUEST,
+                      .received = request_received,
+                      .needs_two_way_link = true},
     [FORP_HANDOFF_SETUP] = {"HANDOFF-SETUP", MC_TRAFFIC_REPLY, .received = handoff_setup_received},
 };
 

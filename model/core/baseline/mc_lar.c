@@ -279,7 +279,10 @@ static const mc_param_group param_groups[] = {{params, 0},
 
 static const mc_message_type messages[] = {
     MC_FLOW_MESSAGES("RERR"),
-    [MC_FLOW_REQUEST] = {"RREQ", MC_TRAFFIC_REQUEST, .received = request_received},
+    [MC_FLOW_REQUEST] = {"RREQ",
+                         MC_TRAFFIC_REQUEST,
+                         .received = request_received,
+                         .needs_two_way_link = true},
     [MC_FLOW_REPLY] = {"RREP", MC_TRAFFIC_REPLY, .received = mc_flow_reply_received},
 };
 

@@ -443,13 +443,22 @@ static const mc_param_group param_groups[] = {
 
 static const mc_message_type messages[] = {
     MC_GRAFT_DATA_MESSAGE(NULL),
-    [MC_GRAFT_REQUEST] = {"RREQ", MC_TRAFFIC_REQUEST, .received = mc_graft_received},
+    [MC_GRAFT_REQUEST] = {"RREQ",
+                          MC_TRAFFIC_REQUEST,
+                          .received = mc_graft_received,
+                          .needs_two_way_link = true},
     MC_GRAFT_MESSAGES("RREP", "MACT", "MACT-P", "RERR", "MACT-U"),
-    [MC_MAODV_GRPH] = {"GRPH", MC_TRAFFIC_CONTROL, .received = mc_maodv_grph_received},
+    [MC_MAODV_GRPH] = {"GRPH",
+                       MC_TRAFFIC_CONTROL,
+                       .received = mc_maodv_grph_received,
+                       .needs_two_way_link = true},
     [MC_MAODV_HELLO] = {"HELLO", MC_TRAFFIC_BEACON, .received = empty_received},
     [MC_MAODV_MACT_G] = MC_GRAFT_CONTROL("MACT-G", mc_maodv_mact_g_received),
     [MC_MAODV_MACT_R] = {"MACT-R", MC_TRAFFIC_CONTROL, .received = empty_received},
-    [MC_MAODV_RREQ_R] = MC_GRAFT_CONTROL("RREQ-R", mc_maodv_merge_received),
+    [MC_MAODV_RREQ_R] = {"RREQ-R",
+                         MC_TRAFFIC_CONTROL,
+                         .received = mc_maodv_merge_received,
+                         .failed = mc_maodv_merge_request_failed},
     [MC_MAODV_RREP_R] = MC_GRAFT_CONTROL("RREP-R", mc_maodv_merge_received),
 };
 

@@ -94,5 +94,6 @@ void mc_maodv_note_leader(mc_maodv* maodv, mc_addr sender, const mc_graft_messag
 void mc_maodv_ask_to_merge(mc_maodv* maodv, mc_maodv_tree* tree, mc_addr neighbour, mc_addr other);
 
 bool mc_maodv_merge_received(mc_node* node, const mc_frame* frame, mc_reader* body);
+bool mc_maodv_merge_request_failed(mc_node* node, const mc_frame* frame, mc_reader* body);
 
 #endif /* MC_MAODV_H */

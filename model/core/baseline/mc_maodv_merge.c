@@ -131,3 +131,11 @@ mc_maodv_merge_received(mc_node* node, const mc_frame* frame, mc_reader* body)
     }
     return true;
 }
+
+/* The RREQ-R follows a GRPH's way back, and so would take a one-way link again after each GRPH. */
+bool
+mc_maodv_merge_request_failed(mc_node* node, const mc_frame* frame, mc_reader* body)
+{
+    mc_blacklist_add(node, frame->to);
+    return mc_graft_failed(node, frame, body);
+}

@@ -231,6 +231,7 @@ repeat_reply(mc_odmrp* odmrp, mc_addr group)
         else
         {
             mc_count(&odmrp->node, MC_ODMRP_NEXT_HOPS_UNREACHABLE);
+            mc_blacklist_add(&odmrp->node, route->next_hop);
             give_up(odmrp, route, &notice);
         }
     }

@@ -408,7 +408,8 @@ static const mc_param_group param_groups[] = {
 
 #define SEARCH_MESSAGE(name, traffic)                                                              \
     {                                                                                              \
-        name, traffic, .received = mc_emplo_request_received, .failed = mc_emplo_request_failed    \
+        name, traffic, .received = mc_emplo_request_received, .failed = mc_emplo_request_failed,   \
+                       .needs_two_way_link = true                                                  \
     }
 
 static const mc_message_type messages[] = {
@@ -416,7 +417,10 @@ static const mc_message_type messages[] = {
     [MC_GRAFT_REQUEST] = SEARCH_MESSAGE("MGREQ", MC_TRAFFIC_REQUEST),
     MC_GRAFT_MESSAGES("MGRPL", "GRAFT", "LEAVE", "REFUSE", "DEPTH"),
     [MC_GRAFT_INVITE] = MC_GRAFT_CONTROL("REPLACE", mc_graft_received),
-    [MC_EMPLO_HELLO] = {"HELLO", MC_TRAFFIC_BEACON, .received = mc_emplo_hello_received},
+    [MC_EMPLO_HELLO] = {"HELLO",
+                        MC_TRAFFIC_BEACON,
+                        .received = mc_emplo_hello_received,
+                        .needs_two_way_link = true},
     [MC_EMPLO_HELLO_ACK] = {"HELLO-ACK",
                             MC_TRAFFIC_BEACON,
                             .received = mc_emplo_hello_received,

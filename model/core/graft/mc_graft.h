@@ -248,8 +248,12 @@ void mc_graft_stop(mc_node* node);
         name, MC_TRAFFIC_CONTROL, .received = (handler), .failed = mc_graft_failed                 \
     }
 #define MC_GRAFT_DATA_MESSAGE(overhearer)                                                          \
-    [MC_GRAFT_DATA] =                                                                              \
-        {"DATA", MC_TRAFFIC_DATA, true, mc_graft_data_received, mc_graft_data_failed, overhearer}
+    [MC_GRAFT_DATA] = {"DATA",                                                                     \
+                       MC_TRAFFIC_DATA,                                                            \
+                       .carries_datagram = true,                                                   \
+                       .received = mc_graft_data_received,                                         \
+                       .failed = mc_graft_data_failed,                                             \
+                       .overheard = (overhearer)}
 
 /* mc_graft_links.c */
 

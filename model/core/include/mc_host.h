@@ -47,6 +47,24 @@ typedef struct mc_host
     void (*report)(void* context, const mc_event* event);
 } mc_host;
 
+/**
+ * What lets a relay pass on a datagram that is too large for its own link, in fragments. Each
+ * function gets the host's context. A datagram that one returns is retained once, for the node.
+ */
+typedef struct mc_datagram_ops
+{
+    size_t (*size)(void* context, mc_datagram* datagram);
+
+    /** Returns `length` of the datagram's bytes from `offset` on, or NULL. */
+    mc_datagram* (*slice)(void* context, mc_datagram* datagram, size_t offset, size_t length);
+
+    /** Returns the datagram of `frame`, or NULL if the slices do not make a valid one. */
+    mc_datagram* (*join)(void* context,
+                         const mc_frame* frame,
+                         mc_datagram* const* slices,
+                         size_t count);
+} mc_datagram_ops;
+
 /** What the host knows about the one link that a node routes on. */
 typedef struct mc_link
 {

@@ -58,6 +58,9 @@ typedef struct mc_message_info
  */
 bool mc_message_peek(const uint8_t* bytes, size_t size, mc_message_info* info);
 
+/** Whether a slice of a datagram follows the message, and not a whole one; see mc_datagram_ops. */
+bool mc_message_is_fragment(const mc_message_info* info);
+
 /** Names the datagram that a message carries, the same at every hop. */
 typedef struct mc_datagram_name
 {

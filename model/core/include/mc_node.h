@@ -49,6 +49,22 @@ void mc_node_destroy(mc_node* node);
 /** Changes a parameter from its next use on. Returns false if the value is not accepted. */
 bool mc_node_set_param(mc_node* node, size_t index, double value);
 
+/**
+ * Lets the node fragment and reassemble frames. A network in which all links have the same MTU does
+ * not need it.
+ */
+void mc_node_enable_fragmentation(mc_node* node, const mc_datagram_ops* ops);
+
+/** Follows a change of mc_link.mtu. Returns false, and changes nothing, below MC_MIN_MTU. */
+bool mc_node_set_mtu(mc_node* node, size_t mtu);
+
+/**
+ * Tells `to` that this node does not have `address`. On a link that reports failures, call it with
+ * MC_BROADCAST after a change of address, and with the sender of each frame that the radio accepted
+ * although it was for another address.
+ */
+void mc_node_withdraw_address(mc_node* node, mc_time now, mc_addr address, mc_addr to);
+
 void mc_node_send(mc_node* node, mc_time now, const mc_offer* offer);
 
 /**

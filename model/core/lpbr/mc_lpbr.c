@@ -110,7 +110,10 @@ static const char* const counters[] = {
 
 #define MESSAGES(prefix, prediction_error)                                                         \
     MC_FLOW_MESSAGES(prefix "RERR"),                                                               \
-        [MC_FLOW_REQUEST] = {prefix "RREQ", MC_TRAFFIC_REQUEST, .received = request_received},     \
+        [MC_FLOW_REQUEST] = {prefix "RREQ",                                                        \
+                             MC_TRAFFIC_REQUEST,                                                   \
+                             .received = request_received,                                         \
+                             .needs_two_way_link = true},                                          \
         [MC_FLOW_REPLY] = {prefix "RREP", MC_TRAFFIC_REPLY, .received = mc_flow_reply_received},   \
         [MC_LPBR_PREDICTED_RREP] = {prefix "LPBR-RREP",                                            \
                                     MC_TRAFFIC_CONTROL,                                            \

@@ -316,7 +316,10 @@ static const mc_message_type messages[] = {
                        .received = data_received,
                        .failed = data_failed},
     [MC_MLPBR_BEACON] = {"BEACON", MC_TRAFFIC_BEACON, .received = beacon_received},
-    [MC_MLPBR_MTRM] = {"MTRM", MC_TRAFFIC_REQUEST, .received = mtrm_received},
+    [MC_MLPBR_MTRM] = {"MTRM",
+                       MC_TRAFFIC_REQUEST,
+                       .received = mtrm_received,
+                       .needs_two_way_link = true},
     [MC_MLPBR_MTEM] = {"MTEM", MC_TRAFFIC_REPLY, .received = mtem_received, .failed = mtem_failed},
     [MC_MLPBR_MPEM] = {"MPEM",
                        MC_TRAFFIC_CONTROL,
@@ -337,7 +340,8 @@ static const mc_message_type messages[] = {
                         .failed = list_failed},
     [MC_MLPBR_JOIN_REQUEST] = {"JOIN-REQUEST",
                                MC_TRAFFIC_REQUEST,
-                               .received = join_request_received},
+                               .received = join_request_received,
+                               .needs_two_way_link = true},
     [MC_MLPBR_JOIN_REPLY] = {"JOIN-REPLY", MC_TRAFFIC_REPLY, .received = join_reply_received},
 };
 

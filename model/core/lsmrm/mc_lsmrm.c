@@ -87,6 +87,9 @@ control_failed(mc_node* node, const mc_frame* frame, mc_reader* body)
     {
         return false;
     }
+
+    /* The RP is a broadcast, so only these later unicasts can show that an RR came one way. */
+    mc_blacklist_add(node, frame->to);
     mc_lsmrm* lsmrm = (mc_lsmrm*)node;
     mc_lsmrm_on_failure(lsmrm, frame, &message, find_mesh(lsmrm, message.source, message.group));
     return true;
@@ -233,7 +236,10 @@ static const mc_message_type messages[] = {
                        MC_TRAFFIC_DATA,
                        .carries_datagram = true,
                        .received = data_received},
-    [MC_LSMRM_RR] = {"RR", MC_TRAFFIC_REQUEST, .received = control_received},
+    [MC_LSMRM_RR] = {"RR",
+                     MC_TRAFFIC_REQUEST,
+                     .received = control_received,
+                     .needs_two_way_link = true},
     [MC_LSMRM_RP] = {"RP", MC_TRAFFIC_REPLY, .received = control_received},
     [MC_LSMRM_SFN_RP] = {"SFN-RP",
                          MC_TRAFFIC_CONTROL,
@@ -244,7 +250,10 @@ static const mc_message_type messages[] = {
                             MC_TRAFFIC_CONTROL,
                             .received = control_received,
                             .failed = control_failed},
-    [MC_LSMRM_MEMBER_RR] = {"MEMBER-RR", MC_TRAFFIC_REQUEST, .received = control_received},
+    [MC_LSMRM_MEMBER_RR] = {"MEMBER-RR",
+                            MC_TRAFFIC_REQUEST,
+                            .received = control_received,
+                            .needs_two_way_link = true},
     [MC_LSMRM_MEMBER_RP] = {"MEMBER-RP", MC_TRAFFIC_REPLY, .received = control_received},
 };
 

@@ -249,7 +249,10 @@ static const char* const counters[] = {
 
 static const mc_message_type messages[] = {
     [MC_MLPBR_PLUS_DATA] = {"DATA", MC_TRAFFIC_DATA, true, .received = mc_plus_data_received},
-    [MC_MLPBR_PLUS_QUERY] = {"QUERY", MC_TRAFFIC_REQUEST, .received = mc_plus_query_received},
+    [MC_MLPBR_PLUS_QUERY] = {"QUERY",
+                             MC_TRAFFIC_REQUEST,
+                             .received = mc_plus_query_received,
+                             .needs_two_way_link = true},
     [MC_MLPBR_PLUS_JOIN] = {"JOIN",
                             MC_TRAFFIC_CONTROL,
                             .received = mc_plus_join_received,

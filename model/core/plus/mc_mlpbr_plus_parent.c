@@ -181,6 +181,10 @@ mc_plus_upstream_failed(mc_node* node, const mc_frame* frame, mc_reader* body)
     {
         return true;
     }
+
+    /* A JOIN is this protocol's reply. A rank that came over a one-way link would strand the node.
+     */
+    mc_blacklist_add(node, frame->to);
     strike_off(plus, tree, frame->to);
     if (mc_frame_type(frame) == MC_MLPBR_PLUS_REFRESH)
     {

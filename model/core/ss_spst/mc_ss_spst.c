@@ -73,13 +73,9 @@ send_packet(mc_node* node, const mc_packet* packet, mc_time next_in)
 
 /* A new parent is a repair only once it has brought data. */
 static void
-note_repair(mc_spst* spst, mc_spst_tree* tree, mc_addr sender)
+note_repair(mc_spst* spst, mc_spst_tree* tree)
 {
-    if (sender != tree->parent)
-    {
-        return;
-    }
-    if (tree->lapsed_parent != MC_NO_ADDR && tree->lapsed_parent != sender)
+    if (tree->lapsed_parent != MC_NO_ADDR && tree->lapsed_parent != tree->parent)
     {
         mc_report(&spst->node,
                   MC_EVENT_LOCAL_REPAIR,
@@ -128,9 +124,10 @@ data_received(mc_node* node, const mc_frame* frame, mc_reader* body)
     mc_spst* spst = (mc_spst*)node;
     mc_spst_tree* tree =
         mc_table_find(node, &spst->trees, mc_key(packet.origin, packet.destination));
-    if (tree)
+    if (tree && frame->from == tree->parent)
     {
-        note_repair(spst, tree, frame->from);
+        note_repair(spst, tree);
+        mc_spst_await_data(spst, tree);
     }
     if (!forward(spst, tree, frame->from, &packet) && !delivers)
     {
@@ -314,7 +311,10 @@ static const mc_param_group energy_groups[] = {
 
 static const mc_message_type messages[] = {
     [MC_SPST_DATA] = {"DATA", MC_TRAFFIC_DATA, .carries_datagram = true, .received = data_received},
-    [MC_SPST_BEACON] = {"BEACON", MC_TRAFFIC_BEACON, .received = mc_spst_beacon_received},
+    [MC_SPST_BEACON] = {"BEACON",
+                        MC_TRAFFIC_BEACON,
+                        .received = mc_spst_beacon_received,
+                        .needs_two_way_link = true},
 };
 
 static const char* const counters[] = {

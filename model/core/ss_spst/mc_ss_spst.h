@@ -103,6 +103,8 @@ typedef struct mc_spst_tree
     mc_entry entry; /**< the key is the source and the group */
     mc_addr parent;
     mc_addr lapsed_parent; /**< fell silent, and no parent has brought data since */
+    bool wanted;           /**< as this node last advertised */
+    mc_time probe_at;      /**< from then on, a parent that has brought no data is probed */
     mc_table adverts;
 } mc_spst_tree;
 
@@ -151,6 +153,13 @@ mc_spst_wanted_child(const mc_spst* spst, const mc_spst_heard_advert* heard)
     return heard->advert.wanted && mc_spst_parent(&heard->advert) == spst->node.link.address
                ? mc_spst_sender(spst, heard)
                : NULL;
+}
+
+/** Gives the parent a hold time in which to bring data, before its link is suspected. */
+static inline void
+mc_spst_await_data(const mc_spst* spst, mc_spst_tree* tree)
+{
+    tree->probe_at = spst->node.now + mc_neighbours_patience(&spst->neighbours);
 }
 
 extern const mc_table_kind mc_spst_neighbour_kind;

@@ -184,6 +184,22 @@ mc_spst_send_beacon(mc_spst* spst)
     mc_transmit(&spst->node, MC_BROADCAST, &out.writer, NULL);
 }
 
+/*
+ * The thesis (3.2) assumes two-way links. A parent that cannot hear its child says that it leads to
+ * no member or, if it serves others, may just never reach this child with the data.
+ */
+static void
+check_parent_hears(mc_spst* spst, mc_spst_tree* tree, const mc_spst_advert* parent)
+{
+    mc_node* node = &spst->node;
+    if (tree->wanted && (!parent->wanted || node->now >= tree->probe_at))
+    {
+        /* The source may only be idle, so the next probe is not soon. */
+        tree->probe_at = node->now + node->blacklist.timeout;
+        mc_blacklist_probe(node, tree->parent);
+    }
+}
+
 static void
 store_advert(mc_spst* spst, uint64_t key, mc_addr sender, const mc_spst_advert* advert)
 {
@@ -202,6 +218,10 @@ store_advert(mc_spst* spst, uint64_t key, mc_addr sender, const mc_spst_advert* 
     if (heard)
     {
         heard->advert = *advert;
+    }
+    if (heard && sender == tree->parent && !spst->passive)
+    {
+        check_parent_hears(spst, tree, advert);
     }
 }
 

@@ -186,16 +186,23 @@ is_descendant(const mc_spst* spst, const mc_spst_advert* advert)
 }
 
 static bool
+is_usable_neighbour(const mc_spst* spst, const mc_spst_heard_advert* heard)
+{
+    return mc_spst_sender(spst, heard) &&
+           !mc_blacklist_holds(&spst->node, mc_key_low(&heard->entry));
+}
+
+static bool
 may_be_parent(const mc_spst* spst, const mc_spst_heard_advert* heard)
 {
     return heard->advert.hops < spst->max_hops && !is_descendant(spst, &heard->advert) &&
-           mc_spst_sender(spst, heard);
+           is_usable_neighbour(spst, heard);
 }
 
 static void
 note_lost_parent(mc_spst* spst, mc_spst_tree* tree, const mc_spst_heard_advert* heard)
 {
-    if (!heard || !mc_spst_sender(spst, heard))
+    if (!heard || !is_usable_neighbour(spst, heard))
     {
         tree->lapsed_parent = tree->parent;
     }
@@ -275,6 +282,11 @@ adopt_parent(mc_spst* spst, mc_spst_tree* tree, const mc_spst_advert* own)
     const mc_addr former = tree->parent;
     tree->parent = mc_spst_parent(own);
     tree->lapsed_parent = own->wanted ? tree->lapsed_parent : MC_NO_ADDR;
+    if (tree->parent != former || !tree->wanted)
+    {
+        mc_spst_await_data(spst, tree);
+    }
+    tree->wanted = own->wanted;
     if (tree->parent != former && tree->parent != MC_NO_ADDR)
     {
         mc_count(&spst->node, MC_SPST_PARENT_CHANGES);

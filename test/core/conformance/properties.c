@@ -68,6 +68,75 @@ recovers_from_failed_nodes(net* n)
     assert_no_stray_or_second_copy(n);
 }
 
+/* Tries this many links, and leaves the network connected by those that work both ways. */
+static void
+make_links_one_way(net* n, int count)
+{
+    while (count > 0)
+    {
+        const int from = (int)rng_below(&n->rng, NODES);
+        const int to = (int)rng_below(&n->rng, NODES);
+        if (from != to && net_linked(n, from, to))
+        {
+            n->cut[from][to] = true;
+            n->cut[from][to] = net_is_connected(n);
+            count--;
+        }
+    }
+}
+
+static void
+avoids_one_way_links(net* n)
+{
+    make_links_one_way(n, 8);
+    add_session(n, 0, 0);
+    assert_recovers(n);
+    assert_no_stray_or_second_copy(n);
+}
+
+static void
+recovers_when_links_turn_one_way(net* n)
+{
+    begin_streaming(n);
+    make_links_one_way(n, 8);
+    assert_recovers(n);
+    assert_no_stray_or_second_copy(n);
+}
+
+static void
+carries_large_packets_over_small_mtus(net* n)
+{
+    n->datagram_size = 1300;
+    for (int i = 1; i < n->count; i++)
+    {
+        net_set_mtu(n, i, 576 + rng_below(&n->rng, 700));
+    }
+
+    /* In a chain, the far receivers cannot avoid the relays. */
+    net_place_chain(n);
+    begin_streaming(n);
+    assert_serves_everyone(n);
+    assert_true(net_count_frames(n, "FRAGMENT", NET_ANY, NET_ANY, 0) > 0);
+    net_place_connected(n, SIDE);
+    recovers_from_failed_nodes(n);
+}
+
+static void
+recovers_when_relays_are_renumbered(net* n)
+{
+    begin_streaming(n);
+    for (int i = RECEIVERS + 1; i < n->count; i++)
+    {
+        /* Every other relay's neighbours miss the announcement. */
+        n->loss = i % 2;
+        net_renumber(n, i);
+        net_run(n, MS(20));
+        n->loss = 0;
+        net_run(n, MS(700));
+    }
+    assert_recovers(n);
+}
+
 static void
 split_odd_from_even(net* n, bool split)
 {
@@ -345,6 +414,10 @@ const property properties[] = {
     PROPERTY(survives_loss_and_reordering),
     PROPERTY(recovers_from_broken_links),
     PROPERTY(recovers_from_failed_nodes),
+    PROPERTY(avoids_one_way_links),
+    PROPERTY(recovers_when_links_turn_one_way),
+    PROPERTY(carries_large_packets_over_small_mtus),
+    PROPERTY(recovers_when_relays_are_renumbered),
     PROPERTY(recovers_from_a_partition),
     PROPERTY(finds_receivers_that_were_never_reachable),
     PROPERTY(recovers_from_reboots),

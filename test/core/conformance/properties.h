@@ -16,7 +16,7 @@ typedef struct property
 
 enum
 {
-    PROPERTY_COUNT = 17
+    PROPERTY_COUNT = 21
 };
 
 extern const property properties[PROPERTY_COUNT];

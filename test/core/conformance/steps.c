@@ -121,7 +121,9 @@ assert_serves_everyone(net* n)
             if (packet->copies[i] > 0)
             {
                 delivered++;
-                assert_in_range(packet->hops[i], fewest, n->count - 1);
+                assert_in_range(packet->hops[i],
+                                net_hops_one_way(n, packet->source, i),
+                                n->count - 1);
             }
         }
     }

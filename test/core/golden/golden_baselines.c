@@ -2,13 +2,38 @@
 
 #include "golden.h"
 
-void
-play_flood(script* s)
+static void
+play_flooded_data(script* s)
 {
     net_send(s->n, SOLO_NODE, GROUP(0), MS(250));
     expect(s, "DATA", NET_EVERYONE, "01 00 01 0013" B G "11223344 40 01");
     expect_link_ack(s, "01 00 81 0017" A G "00000001 20 03 0a0b0c0d");
     expect(s, "DATA", NET_EVERYONE, "01 00 01 0013" A G "00000001 20 04");
+}
+
+/* The messages that all protocols share are pinned here, once. */
+void
+play_flood(script* s)
+{
+    play_flooded_data(s);
+    mc_node* node = solo_core(s->n);
+    mc_node_withdraw_address(node, s->n->now, NODE(2), MC_BROADCAST);
+    expect(s, "ADDRESS-WITHDRAWN", NET_EVERYONE, "01 00 3d 0009" C);
+
+    /* Flooding keeps no blacklist of its own accord. */
+    node->blacklist.timeout = MC_SECOND;
+    mc_blacklist_probe(node, NODE(0));
+    expect(s, "DMEF-BEACON", TO_A, "01 00 bf 0009 55667788");
+
+    net_set_mtu(s->n, SOLO_NODE, MC_MIN_MTU);
+    s->n->datagram_size = 200;
+    node->fragments.next_id = 0x0102;
+    net_send(s->n, SOLO_NODE, GROUP(0), MS(250));
+    expect(s,
+           "FRAGMENT",
+           NET_EVERYONE,
+           "01 00 3e 001c 0102 00 02 01 01 01 0013" B G "11223345 40 01");
+    expect(s, "FRAGMENT", NET_EVERYONE, "01 00 3e 0009 0102 01 02");
 }
 
 void
@@ -20,7 +45,7 @@ play_smf(script* s)
     s->n->now += SECONDS(1);
     expect(s, "HELLO", NET_EVERYONE, "01 00 02 0011 01 02" A "85" C "00");
     net_set(s->n, "RelayAlgorithm", "cf");
-    play_flood(s);
+    play_flooded_data(s);
 }
 
 void

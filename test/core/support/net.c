@@ -97,6 +97,62 @@ host_release(void* context, mc_datagram* datagram)
     assert_true(datagram->references-- > 0);
 }
 
+static size_t
+host_size(void* context, mc_datagram* datagram)
+{
+    (void)context;
+    return datagram->size;
+}
+
+static mc_datagram*
+host_slice(void* context, mc_datagram* datagram, size_t offset, size_t length)
+{
+    net* n = ((net_node*)context)->owner;
+    assert_in_range(length, 1, datagram->size - offset);
+    mc_datagram* slice = zeroed(sizeof *slice);
+    *slice = (mc_datagram){.next = n->slices,
+                           .references = 1,
+                           .size = length,
+                           .whole = datagram->whole ? datagram->whole : datagram,
+                           .offset = datagram->offset + offset};
+    return n->slices = slice;
+}
+
+static mc_datagram*
+host_join(void* context, const mc_frame* frame, mc_datagram* const* slices, size_t count)
+{
+    (void)context;
+    (void)frame;
+    mc_datagram* whole = slices[0]->whole;
+    size_t size = 0;
+    for (size_t i = 0; i < count; size += slices[i++]->size)
+    {
+        if (slices[i]->whole != whole || slices[i]->offset != size)
+        {
+            return NULL;
+        }
+    }
+    if (!whole || size != whole->size)
+    {
+        return NULL;
+    }
+    whole->references++;
+    return whole;
+}
+
+static size_t
+mtu_of(const net_node* node)
+{
+    return node->mtu > 0 ? node->mtu : node->owner->mtu;
+}
+
+/* Only the last three bytes of an address choose the radio that a frame goes to. */
+static mc_addr
+address_of(const net_node* node)
+{
+    return NODE(index_of(node)) + (node->renumbered ? UINT32_C(1) << 24 : 0);
+}
+
 static void
 schedule(net* n, mc_time at, int node, const net_frame* frame, bool failure)
 {
@@ -126,7 +182,7 @@ static net_fate
 fate_of(net* n, const net_frame* frame, int receiver)
 {
     const double range = frame->frame.range;
-    if (!net_linked(n, frame->from, receiver) ||
+    if (!net_reaches(n, frame->from, receiver) ||
         (range > 0 && net_distance(n, frame->from, receiver) > range))
     {
         return NET_FAILS;
@@ -156,7 +212,8 @@ propagate(net* n, const net_frame* frame)
         const net_fate fate = fate_of(n, frame, receiver);
         if (receiver == frame->to)
         {
-            failed = fate == NET_FAILS || rng_chance(&n->rng, n->loss / 2);
+            failed = fate == NET_FAILS || rng_chance(&n->rng, n->loss / 2) ||
+                     n->cut[receiver][frame->from];
         }
         const mc_time extra = fate == NET_LATE
                                   ? n->lateness
@@ -188,7 +245,9 @@ host_send(void* context, const mc_frame* frame)
 
     assert_true(mc_message_peek(frame->message, frame->length, &logged->info));
     assert_int_equal(logged->info.length, frame->length);
-    assert_true(frame->length <= (frame->datagram ? MC_MAX_DATA_MESSAGE : n->mtu));
+    const size_t size = frame->datagram ? frame->datagram->size : 0;
+    assert_true(frame->length + size <=
+                (frame->datagram && size == 0 ? MC_MAX_DATA_MESSAGE : mtu_of(context)));
     assert_true(frame->to == MC_BROADCAST || mc_is_node(frame->to));
     assert_int_not_equal(frame->to, frame->from);
     if (frame->datagram)
@@ -285,7 +344,12 @@ net_destroy(net* n)
     {
         assert_int_equal(packet->references, 0);
     }
+    for (const mc_datagram* slice = n->slices; slice; slice = slice->next)
+    {
+        assert_int_equal(slice->references, 0);
+    }
     FREE_LIST(n->packets, free)
+    FREE_LIST(n->slices, free)
     FREE_LIST(n->frames, free)
     FREE_LIST(n->events, free)
     free(n);
@@ -340,10 +404,16 @@ net_cut(net* n, int a, int b, bool cut)
 }
 
 bool
+net_reaches(const net* n, int from, int to)
+{
+    return n->nodes[from].core && n->nodes[to].core && !n->cut[from][to] &&
+           net_distance(n, from, to) <= NET_RANGE;
+}
+
+bool
 net_linked(const net* n, int a, int b)
 {
-    return n->nodes[a].core && n->nodes[b].core && !n->cut[a][b] &&
-           net_distance(n, a, b) <= NET_RANGE;
+    return net_reaches(n, a, b) && !n->cut[b][a];
 }
 
 void
@@ -380,9 +450,17 @@ net_boot(net* n, int node)
                           .deliver = host_deliver,
                           .drop = host_drop,
                           .report = host_report};
-    const mc_link link = {NODE(node), n->mtu, NET_RANGE, n->reports_failures};
+    const mc_link link = {address_of(&n->nodes[node]),
+                          mtu_of(&n->nodes[node]),
+                          NET_RANGE,
+                          n->reports_failures};
     n->nodes[node].core = mc_node_create(n->protocol, &host, &link, n->values, n->now);
     assert_true(n->nodes[node].core || n->allocation_failure > 0);
+    if (n->nodes[node].core)
+    {
+        mc_node_enable_fragmentation(n->nodes[node].core,
+                                     &(mc_datagram_ops){host_size, host_slice, host_join});
+    }
     for (int group = 0; group < NET_MAX_GROUPS; group++)
     {
         if (n->nodes[node].member[group])
@@ -390,6 +468,21 @@ net_boot(net* n, int node)
             net_join(n, node, GROUP(group));
         }
     }
+}
+
+void
+net_set_mtu(net* n, int node, size_t mtu)
+{
+    n->nodes[node].mtu = mtu;
+    assert_true(mc_node_set_mtu(n->nodes[node].core, mtu));
+}
+
+void
+net_renumber(net* n, int node)
+{
+    n->nodes[node].renumbered = true;
+    net_boot(n, node);
+    mc_node_withdraw_address(n->nodes[node].core, n->now, NODE(node), MC_BROADCAST);
 }
 
 void
@@ -419,7 +512,8 @@ net_send_limited(net* n, int source, mc_addr destination, mc_time next_in, uint8
     *packet = (mc_datagram){.source = source,
                             .destination = destination,
                             .sent_at = n->now,
-                            .references = 1};
+                            .references = 1,
+                            .size = n->datagram_size};
     *n->packets_end = packet;
     n->packets_end = &packet->next;
     if (n->nodes[source].core)
@@ -492,7 +586,12 @@ run_arrivals(net* n)
         {
             frame.signal_dbm = signal_dbm(n, arrival->frame, arrival->node);
         }
-        if (core)
+        if (core && !arrival->failure && n->reports_failures &&
+            n->nodes[arrival->node].renumbered && frame.to == NODE(arrival->node))
+        {
+            mc_node_withdraw_address(core, n->now, frame.to, frame.from);
+        }
+        else if (core)
         {
             (arrival->failure ? mc_node_send_failed : mc_node_receive)(core, n->now, &frame);
         }

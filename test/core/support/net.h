@@ -40,6 +40,9 @@ struct mc_datagram
     unsigned hops[NET_MAX_NODES];      /**< of the first such copy */
     mc_time arrived_at[NET_MAX_NODES]; /**< likewise */
     unsigned sends[NET_MAX_NODES];     /**< frames in which each node sent it */
+    size_t size;
+    struct mc_datagram* whole; /**< if this is a slice of another datagram */
+    size_t offset;             /**< of the slice */
 };
 
 typedef struct net_frame
@@ -80,6 +83,8 @@ typedef struct net_node
     mc_time busy_until;
     bool member[NET_MAX_GROUPS];
     double battery;
+    size_t mtu;      /**< 0 for the network's */
+    bool renumbered; /**< its address is no longer NODE(index) */
     size_t bytes_held;
 } net_node;
 
@@ -101,14 +106,15 @@ struct net
     uint64_t rng;
     double values[NET_MAX_PARAMS];
     net_node nodes[NET_MAX_NODES];
-    bool cut[NET_MAX_NODES][NET_MAX_NODES];
+    bool cut[NET_MAX_NODES][NET_MAX_NODES]; /**< by sender, then receiver */
     net_stream streams[NET_MAX_STREAMS];
     size_t stream_count;
 
     /* Set these freely; the first two count when a node starts. */
     bool reports_failures;
     size_t mtu;
-    bool reports_signal; /**< as in free space, from 24.5 dBm at 914 MHz */
+    size_t datagram_size; /**< at 0, datagrams take no room and are never fragmented */
+    bool reports_signal;  /**< as in free space, from 24.5 dBm at 914 MHz */
     double
         claimed_speed; /**< nodes at rest sense this speed, which makes DMEF shorten their range */
     double drift; /**< the whole network moves east at this speed, which only its senses show */
@@ -129,6 +135,7 @@ struct net
     net_frame** frames_end;
     net_event** events_end;
     struct net_arrival* arrivals;
+    mc_datagram* slices;
 };
 
 /** All nodes stand at the origin, and are down until net_start(). */
@@ -147,6 +154,9 @@ void net_cut(net* n, int a, int b, bool cut);
 
 double net_distance(const net* n, int a, int b);
 
+/** Whether a frame of one live node reaches another now. */
+bool net_reaches(const net* n, int from, int to);
+
 /** Whether two live nodes can hear each other now. */
 bool net_linked(const net* n, int a, int b);
 
@@ -155,6 +165,12 @@ void net_fail(net* n, int node);
 
 /** Starts a node with no memory of the past but its groups. */
 void net_boot(net* n, int node);
+
+/** Gives a running node an MTU of its own. */
+void net_set_mtu(net* n, int node, size_t mtu);
+
+/** Restarts a node under another address. Its radio still acknowledges frames to the old one. */
+void net_renumber(net* n, int node);
 
 void net_join(net* n, int node, mc_addr group);
 void net_leave(net* n, int node, mc_addr group);

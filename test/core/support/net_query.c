@@ -135,7 +135,7 @@ net_count_routes(const net* n, int node, int next_hop)
 }
 
 static void
-measure_hops(const net* n, int from, int* hops)
+measure_hops(const net* n, int from, bool (*joined)(const net*, int, int), int* hops)
 {
     int queue[NET_MAX_NODES] = {from};
     int queued = 1;
@@ -147,7 +147,7 @@ measure_hops(const net* n, int from, int* hops)
     {
         for (int other = 0; other < n->count; other++)
         {
-            if (hops[other] < 0 && net_linked(n, queue[head], other))
+            if (hops[other] < 0 && joined(n, queue[head], other))
             {
                 hops[other] = hops[queue[head]] + 1;
                 queue[queued++] = other;
@@ -160,7 +160,15 @@ int
 net_hops(const net* n, int from, int to)
 {
     int hops[NET_MAX_NODES];
-    measure_hops(n, from, hops);
+    measure_hops(n, from, net_linked, hops);
+    return hops[to];
+}
+
+int
+net_hops_one_way(const net* n, int from, int to)
+{
+    int hops[NET_MAX_NODES];
+    measure_hops(n, from, net_reaches, hops);
     return hops[to];
 }
 
@@ -192,7 +200,7 @@ bool
 net_is_connected(const net* n)
 {
     int hops[NET_MAX_NODES];
-    measure_hops(n, 0, hops);
+    measure_hops(n, 0, net_linked, hops);
     for (int i = 0; i < n->count; i++)
     {
         if (hops[i] < 0)

@@ -37,6 +37,9 @@ unsigned net_count_routes(const net* n, int node, int next_hop);
 /** Fewest hops between two nodes now, or -1; found without the core's graph code. */
 int net_hops(const net* n, int from, int to);
 
+/** The same, where links that work only in that direction count too. */
+int net_hops_one_way(const net* n, int from, int to);
+
 /** A hash of every frame, with its time and sender. */
 uint64_t net_fingerprint(const net* n);
 
