@@ -22,6 +22,12 @@ build_lib_example(
   LIBRARIES_TO_LINK ${libapplications}
 )
 
+build_lib_example(
+  NAME manetcast-gateway-example
+  SOURCE_FILES manetcast-gateway-example.cc
+  LIBRARIES_TO_LINK ${libapplications}
+)
+
 # NetAnim would pull half of ns-3 into a user's build, so it is used only where it is already there.
 set(animation)
 if(netanim IN_LIST ns3-all-enabled-modules)

@@ -53,6 +53,20 @@ class FrameErrorModel : public RateErrorModel
     Ptr<RandomVariableStream> m_random; //!< the base class's, which AssignStreams() reaches
 };
 
+/** Aggregated to a channel that the helper made. */
+class ChannelSettings : public Object
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid =
+            TypeId("ns3::manetcast::ChannelSettings").SetParent<Object>().SetGroupName("Manetcast");
+        return tid;
+    }
+
+    std::string description;
+};
+
 void
 AddArpEntries(ArpCache& cache, const Ipv4InterfaceContainer& interfaces)
 {
@@ -140,10 +154,45 @@ ManetcastRadioHelper::GetLoss(double distance) const
     return 20 * std::log10(4 * M_PI * distance / WAVELENGTH * beyond);
 }
 
+std::string
+ManetcastRadioHelper::Describe() const
+{
+    return manetcast::JoinMessage(m_link == FAST ? "the fast link" : "Wi-Fi",
+                                  m_propagation == TWO_RAY ? ", two-ray" : ", free space",
+                                  ", range ",
+                                  m_range,
+                                  " m, carrier sense ",
+                                  m_carrierSenseRange,
+                                  " m, bit error rate ",
+                                  m_bitErrorRate,
+                                  ", queue time-out ",
+                                  m_queueTimeout.value_or(Seconds(30)).GetSeconds(),
+                                  " s");
+}
+
 NetDeviceContainer
 ManetcastRadioHelper::Install(NodeContainer nodes) const
 {
-    NetDeviceContainer devices = m_link == FAST ? InstallFast(nodes) : InstallWifi(nodes);
+    const Ptr<Channel> channel = m_link == FAST ? MakeFastChannel() : MakeWifiChannel();
+    const auto settings = CreateObject<ChannelSettings>();
+    settings->description = Describe();
+    channel->AggregateObject(settings);
+    return Install(nodes, channel);
+}
+
+NetDeviceContainer
+ManetcastRadioHelper::Install(NodeContainer nodes, Ptr<Channel> channel) const
+{
+    const Ptr<ChannelSettings> settings = channel ? channel->GetObject<ChannelSettings>() : nullptr;
+    manetcast::Require(settings,
+                       "ManetcastRadioHelper can add nodes only to a channel that it made");
+    manetcast::Require(settings->description == Describe(),
+                       "radios on one channel need the same settings. The channel has ",
+                       settings->description,
+                       "; this helper has ",
+                       Describe());
+    NetDeviceContainer devices =
+        m_link == FAST ? InstallFast(nodes, channel) : InstallWifi(nodes, channel);
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
         Ptr<manetcast::RadioTap> tap = manetcast::RadioTap::Of(*device);
@@ -154,8 +203,8 @@ ManetcastRadioHelper::Install(NodeContainer nodes) const
     return devices;
 }
 
-NetDeviceContainer
-ManetcastRadioHelper::InstallFast(const NodeContainer& nodes) const
+Ptr<Channel>
+ManetcastRadioHelper::MakeFastChannel() const
 {
     const auto channel = CreateObjectWithAttributes<manetcast::FastChannel>(
         "Range",
@@ -170,19 +219,25 @@ ManetcastRadioHelper::InstallFast(const NodeContainer& nodes) const
     {
         channel->SetAttribute("QueueTimeout", TimeValue(*m_queueTimeout));
     }
+    return channel;
+}
+
+NetDeviceContainer
+ManetcastRadioHelper::InstallFast(const NodeContainer& nodes, Ptr<Channel> channel) const
+{
     NetDeviceContainer devices;
     for (auto node = nodes.Begin(); node != nodes.End(); ++node)
     {
         const auto device = CreateObject<manetcast::FastNetDevice>();
-        device->Attach(channel);
+        device->Attach(DynamicCast<manetcast::FastChannel>(channel));
         (*node)->AddDevice(device);
         devices.Add(device);
     }
     return devices;
 }
 
-NetDeviceContainer
-ManetcastRadioHelper::InstallWifi(const NodeContainer& nodes) const
+Ptr<Channel>
+ManetcastRadioHelper::MakeWifiChannel() const
 {
     /* This is two-ray ground for fixed antennas. ns-3's own would let a node's altitude change its
      * range. */
@@ -203,13 +258,18 @@ ManetcastRadioHelper::InstallWifi(const NodeContainer& nodes) const
                                DoubleValue(exponent),
                                "Exponent2",
                                DoubleValue(exponent));
+    return channel.Create();
+}
 
+NetDeviceContainer
+ManetcastRadioHelper::InstallWifi(const NodeContainer& nodes, Ptr<Channel> channel) const
+{
     /* The power sets the range, so that the noise floor is equally far below the threshold at any
      * range. */
     const double power = RECEIVE_THRESHOLD_DBM + GetLoss(m_range) + MARGIN_DB;
     const double senseThreshold = power - GetLoss(m_carrierSenseRange) - MARGIN_DB;
     manetcast::compat::PhyHelperOf<YansWifiPhyHelper> phy(manetcast::SparingWifiPhy::GetTypeId());
-    phy.SetChannel(channel.Create());
+    phy.SetChannel(DynamicCast<YansWifiChannel>(channel));
     phy.Set("TxPowerStart", DoubleValue(power));
     phy.Set("TxPowerEnd", DoubleValue(power));
     phy.Set("CcaEdThreshold", DoubleValue(senseThreshold));

@@ -3,6 +3,7 @@
 #ifndef MANETCAST_RADIO_HELPER_H
 #define MANETCAST_RADIO_HELPER_H
 
+#include "ns3/channel.h"
 #include "ns3/ipv4-interface-container.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
@@ -55,6 +56,14 @@ class ManetcastRadioHelper
     /** \return a radio on each node, all on one new channel */
     NetDeviceContainer Install(NodeContainer nodes) const;
 
+    /**
+     * Adds nodes to a network that an earlier Install() made with the same settings.
+     * \param nodes get a radio each
+     * \param channel what GetChannel() returns for any of the earlier radios
+     * \return the new radios
+     */
+    NetDeviceContainer Install(NodeContainer nodes, Ptr<Channel> channel) const;
+
     /** Gives every interface the others' hardware addresses, so that ARP costs no protocol a
      * packet. */
     static void FillArpCaches(const Ipv4InterfaceContainer& interfaces);
@@ -80,8 +89,13 @@ class ManetcastRadioHelper
     /** \return the path loss in dB */
     double GetLoss(double distance) const;
 
-    NetDeviceContainer InstallWifi(const NodeContainer& nodes) const;
-    NetDeviceContainer InstallFast(const NodeContainer& nodes) const;
+    /** \return the settings that all radios on one channel must share, in words */
+    std::string Describe() const;
+
+    Ptr<Channel> MakeWifiChannel() const;
+    Ptr<Channel> MakeFastChannel() const;
+    NetDeviceContainer InstallWifi(const NodeContainer& nodes, Ptr<Channel> channel) const;
+    NetDeviceContainer InstallFast(const NodeContainer& nodes, Ptr<Channel> channel) const;
 
     LinkType m_link{WIFI};
     double m_range;

@@ -28,7 +28,10 @@ ManetcastRecorder::ManetcastRecorder(const NodeContainer& nodes)
     }
 }
 
-ManetcastRecorder::~ManetcastRecorder() = default;
+ManetcastRecorder::~ManetcastRecorder()
+{
+    m_watcher->isAbandoned = true;
+}
 
 void
 ManetcastRecorder::SetRange(double range)

@@ -37,7 +37,7 @@ class ManetcastRecorder
     ManetcastRecorder& operator=(const ManetcastRecorder&) = delete;
 
     /**
-     * Sets the range that decides who is reachable. By default it is that of the sender's radio.
+     * Sets the range that decides who is reachable. By default it is each radio's own.
      */
     void SetRange(double range);
 

@@ -4,6 +4,7 @@
 
 #include "manetcast-offer-probe.h"
 
+#include "ns3/manetcast-battery-watch.h"
 #include "ns3/manetcast-control-traffic.h"
 #include "ns3/manetcast-input-error.h"
 #include "ns3/manetcast-warning.h"
@@ -27,6 +28,7 @@ Watcher::Watch(Ptr<Node> node)
     const uint32_t index = stations.size();
     Station& station = stations.emplace_back();
     station.node = node;
+    station.ipv4 = node->GetObject<Ipv4L3Protocol>();
     station.id = node->GetId();
     station.isOn = PowerSwitch::Of(node)->IsOn();
     station.protocols = RoutingProtocol::FindAll(node);
@@ -38,13 +40,8 @@ Watcher::Watch(Ptr<Node> node)
                                    : ipv4->GetRoutingProtocol()->GetInstanceTypeId().GetName();
     station.costs.knowsRepairs = !station.protocols.empty();
     station.costs.knowsSearches = !station.protocols.empty() || !station.stock.empty();
-    for (uint32_t interface = 1; interface < ipv4->GetNInterfaces(); interface++)
-    {
-        for (uint32_t i = 0; i < ipv4->GetNAddresses(interface); i++)
-        {
-            m_owners[ipv4->GetAddress(interface, i).GetLocal()] = index;
-        }
-    }
+    NoteAddresses(index);
+    BatteryWatch::Install(node);
 
     const Ptr<Watcher> self(this);
     PowerSwitch::Of(node)->TraceConnectWithoutContext(
@@ -64,6 +61,34 @@ Watcher::Watch(Ptr<Node> node)
             protocol->TraceConnectWithoutContext("Rx",
                                                  MakeCallback(&Watcher::Heard, self).Bind(index));
         }
+    }
+}
+
+void
+Watcher::NoteAddresses(uint32_t index)
+{
+    const Ptr<Ipv4> ipv4 = stations[index].ipv4;
+    for (uint32_t interface = 1; interface < ipv4->GetNInterfaces(); interface++)
+    {
+        for (uint32_t i = 0; i < ipv4->GetNAddresses(interface); i++)
+        {
+            m_owners[ipv4->GetAddress(interface, i).GetLocal()] = index;
+        }
+    }
+}
+
+/* A node may have got this address since the run began. One that was given up keeps its owner. */
+void
+Watcher::FollowAddress(uint32_t source, Ipv4Address address)
+{
+    const auto owner = m_owners.find(address);
+    const bool isStale =
+        owner == m_owners.end()
+            ? mc_is_node(address.Get()) && stations[source].ipv4->IsUnicast(address)
+            : stations[owner->second].ipv4->GetInterfaceForAddress(address) < 0;
+    for (uint32_t index = 0; isStale && index < stations.size(); index++)
+    {
+        NoteAddresses(index);
     }
 }
 
@@ -90,6 +115,33 @@ Watcher::FindReceivers(uint32_t source, Ipv4Address destination) const
     return receivers;
 }
 
+std::vector<DeliveryLog::Receiver>
+Watcher::DescribeReceivers(uint32_t source, const std::vector<uint32_t>& targets, bool multicast)
+{
+    const std::vector<int> hops = knowsReachability
+                                      ? truth.FindFewestHops(source, targets, range, multicast)
+                                      : std::vector<int>(targets.size(), GroundTruth::UNREACHABLE);
+    std::vector<DeliveryLog::Receiver> receivers(targets.size());
+    for (size_t i = 0; i < targets.size(); i++)
+    {
+        receivers[i] = {stations[targets[i]].id, hops[i]};
+        if (knowsReachability && truth.AreOnSeparateChannels(source, targets[i]))
+        {
+            WarnOnce(JoinMessage("nodes ",
+                                 stations[source].id,
+                                 " and ",
+                                 receivers[i].node,
+                                 " are on separate channels, so no packet can pass between them. "
+                                 "ManetcastRadioHelper::Install can add nodes to a channel"),
+                     "separate channels");
+        }
+    }
+    std::sort(receivers.begin(), receivers.end(), [](const auto& a, const auto& b) {
+        return a.node < b.node;
+    });
+    return receivers;
+}
+
 static mc_observation
 Observe(Ipv4Header header, Packet payload)
 {
@@ -111,14 +163,24 @@ CountApplicationBytes(const Ipv4Header& header, const Packet& payload)
 void
 Watcher::Offered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload)
 {
+    if (isAbandoned)
+    {
+        return;
+    }
+
     /* An application may send on a packet that it received. */
-    if (ConstCast<Packet>(payload)->RemovePacketTag(m_trail) && HasControlPorts() &&
-        !Observe(header, *payload).carries_data)
+    const bool hadTrail = ConstCast<Packet>(payload)->RemovePacketTag(m_trail);
+    if (hadTrail && m_trail.recorder != GetMark() && m_trail.path.empty())
+    {
+        Warn("two recorders watch one node, and only the older can follow its packets");
+    }
+    if (hadTrail && HasControlPorts() && !Observe(header, *payload).carries_data)
     {
         Warn("packets on a control port carry applications' packets. The recorder cannot follow "
              "those, and counts them as control traffic and as lost");
     }
     const Ipv4Address destination = header.GetDestination();
+    FollowAddress(index, destination);
     const std::vector<uint32_t> targets = FindReceivers(index, destination);
     if ((targets.empty() && !mc_is_group(destination.Get())) ||
         Observe(header, *payload).traffic != MC_TRAFFIC_DATA)
@@ -134,29 +196,12 @@ Watcher::Offered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> pay
                         });
 
     Ptr<Node> source = stations[index].node;
-    std::vector<int> hops(targets.size(), GroundTruth::UNREACHABLE);
-    if (knowsReachability)
-    {
-        hops = truth.FindFewestHops(
-            index,
-            targets,
-            range > 0 ? range : RadioTap::Of(RadioTap::FindRadio(source))->GetRange());
-    }
-    std::vector<DeliveryLog::Receiver> receivers(targets.size());
-    for (size_t i = 0; i < targets.size(); i++)
-    {
-        receivers[i] = {stations[targets[i]].id, hops[i]};
-    }
-    std::sort(receivers.begin(), receivers.end(), [](const auto& a, const auto& b) {
-        return a.node < b.node;
-    });
-
     m_trail.recorder = GetMark();
     m_trail.number = log.NoteSent(Simulator::Now(),
                                   source->GetId(),
                                   destination,
                                   CountApplicationBytes(header, *payload),
-                                  std::move(receivers));
+                                  DescribeReceivers(index, targets, destination.IsMulticast()));
     if (replay)
     {
         std::vector<uint32_t> ids(targets.size());
@@ -205,8 +250,8 @@ Watcher::Received(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t 
 void
 Watcher::Heard(uint32_t index, const mc_frame& frame)
 {
-    const auto addressee = m_owners.find(Ipv4Address(frame.to));
-    if (frame.datagram && addressee != m_owners.end() && addressee->second != index)
+    if (frame.datagram && frame.to != MC_BROADCAST &&
+        stations[index].ipv4->GetInterfaceForAddress(Ipv4Address(frame.to)) < 0)
     {
         ExtendTrail(index, *AsPacket(frame.datagram));
     }

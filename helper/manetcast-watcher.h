@@ -31,6 +31,7 @@ class Watcher : public SimpleRefCount<Watcher>
         bool isOn;
         NodeCosts costs;
         Ptr<Node> node;
+        Ptr<Ipv4L3Protocol> ipv4;
         std::vector<Ptr<RoutingProtocol>> protocols;
         std::string stock;   //!< the stock protocol that it runs, if any
         std::string name;    //!< of its top-level protocol
@@ -61,11 +62,17 @@ class Watcher : public SimpleRefCount<Watcher>
     GroundTruth truth;
     bool knowsReachability;
     bool knowsDiscoveries{true}; //!< false once an unknown protocol has routed a session
+    bool isAbandoned{false};     //!< its recorder is gone, and another may have taken over
     double range{0};
     std::optional<Replay> replay;
 
   private:
+    void NoteAddresses(uint32_t index);
+    void FollowAddress(uint32_t source, Ipv4Address address);
     std::vector<uint32_t> FindReceivers(uint32_t source, Ipv4Address destination) const;
+    std::vector<DeliveryLog::Receiver> DescribeReceivers(uint32_t source,
+                                                         const std::vector<uint32_t>& targets,
+                                                         bool multicast);
     void Offered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> payload);
     void Sent(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface);
     void Received(uint32_t index, Ptr<const Packet> packet, Ptr<Ipv4>, uint32_t interface);

@@ -18,6 +18,41 @@ HostOf(void* context)
     return *static_cast<CoreNode::Host*>(context);
 }
 
+static size_t
+SizeOf(void*, mc_datagram* datagram)
+{
+    return AsPacket(datagram)->GetSize();
+}
+
+static mc_datagram*
+Slice(void* context, mc_datagram* datagram, size_t offset, size_t length)
+{
+    if (offset == 0)
+    {
+        HostOf(context).NoteFragmented(datagram);
+    }
+    const Ptr<Packet> slice = AsPacket(datagram)->CreateFragment(offset, length);
+    slice->Ref();
+    return AsDatagram(slice);
+}
+
+static mc_datagram*
+Join(void* context, const mc_frame*, mc_datagram* const* slices, size_t count)
+{
+    const Ptr<Packet> whole = AsPacket(slices[0])->Copy();
+    for (size_t i = 1; i < count; i++)
+    {
+        whole->AddAtEnd(AsPacket(slices[i]));
+    }
+    if (!IsWholeDatagram(*whole))
+    {
+        return nullptr;
+    }
+    whole->Ref();
+    HostOf(context).NoteReassembled(AsDatagram(whole));
+    return AsDatagram(whole);
+}
+
 CoreNode::CoreNode(const mc_protocol* protocol,
                    Host& host,
                    const mc_link& link,
@@ -55,6 +90,8 @@ CoreNode::CoreNode(const mc_protocol* protocol,
             Ipv4Address(link.address),
             " and ",
             link.mtu + FRAME_OVERHEAD);
+    const mc_datagram_ops fragmentation{SizeOf, Slice, Join};
+    mc_node_enable_fragmentation(m_node, &fragmentation);
     KeepDeadline();
 }
 

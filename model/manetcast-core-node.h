@@ -31,6 +31,16 @@ class CoreNode
         virtual void DeliverDatagram(const Packet& datagram, unsigned hops) = 0;
         virtual void DropDatagram(const Packet& datagram, mc_drop_reason reason) = 0;
         virtual void ReportEvent(const mc_event& event) = 0;
+
+        /** The node has put a datagram together from the fragments of a frame. */
+        virtual void NoteReassembled(mc_datagram*)
+        {
+        }
+
+        /** The node is about to send a datagram in fragments. */
+        virtual void NoteFragmented(mc_datagram*)
+        {
+        }
     };
 
     /** Throws ManetcastInputError if the link is unusable. */

@@ -80,7 +80,7 @@ MessageHeader::Print(std::ostream& os) const
 }
 
 /* ns-3's own IP header reader trusts its input. */
-static bool
+bool
 IsWholeDatagram(const Packet& packet)
 {
     uint8_t start[4];
@@ -113,7 +113,7 @@ ReceivedFrame::Unpack(const Ipv4Header& header, const Packet& payload)
     if (wellFormed && end < payload.GetSize())
     {
         m_datagram = payload.CreateFragment(end, payload.GetSize() - end);
-        wellFormed = IsWholeDatagram(*m_datagram);
+        wellFormed = mc_message_is_fragment(&info) || IsWholeDatagram(*m_datagram);
     }
     if (wellFormed)
     {
@@ -135,6 +135,22 @@ ReceivedFrame::Unpack(const Packet& packet)
     return IsWholeDatagram(packet) && payload.RemoveHeader(header) && Unpack(header, payload);
 }
 
+/*
+ * The datagram's type of service picks the Wi-Fi access category at every hop. A fragment may not
+ * show it, and goes as best effort.
+ */
+static uint8_t
+GetTypeOfService(const mc_frame& frame)
+{
+    uint8_t start[2] = {};
+    AsPacket(frame.datagram)->CopyData(start, sizeof start);
+    mc_message_info info;
+    return start[1] != 0 && mc_message_peek(frame.message, frame.length, &info) &&
+                   mc_message_is_fragment(&info)
+               ? 0
+               : start[1];
+}
+
 Ptr<Packet>
 PackFrame(const mc_frame& frame, Ipv4Header& header)
 {
@@ -147,10 +163,7 @@ PackFrame(const mc_frame& frame, Ipv4Header& header)
     Ptr<Packet> packet = frame.datagram ? AsPacket(frame.datagram)->Copy() : Create<Packet>();
     if (frame.datagram)
     {
-        /* The datagram's type of service picks the Wi-Fi access category at every hop. */
-        uint8_t start[2] = {};
-        packet->CopyData(start, sizeof start);
-        header.SetTos(start[1]);
+        header.SetTos(GetTypeOfService(frame));
         RangeTag previousHop;
         packet->RemovePacketTag(previousHop);
     }

@@ -81,6 +81,9 @@ class ReceivedFrame
     Ptr<Packet> m_datagram;
 };
 
+/** \return whether a packet is an IPv4 header without options, and all that it announces */
+bool IsWholeDatagram(const Packet& packet);
+
 /** Bytes of IP and UDP header in front of every message. */
 constexpr uint32_t FRAME_OVERHEAD = 28;
 

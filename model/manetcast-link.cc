@@ -22,6 +22,7 @@ Link::Link(Ptr<Ipv4L3Protocol> ipv4,
     : m_ipv4(ipv4),
       m_index(interface),
       m_interface(ipv4->GetInterface(interface)),
+      m_device(PeekPointer(m_interface->GetDevice())),
       m_tap(RadioTap::Of(m_interface->GetDevice())),
       m_route(Create<Ipv4Route>()),
       m_failed(failed),
@@ -74,12 +75,17 @@ Link::GetTap() const
     return m_tap;
 }
 
+size_t
+Link::GetMtu() const
+{
+    return std::max<uint32_t>(m_device->GetMtu(), FRAME_OVERHEAD) - FRAME_OVERHEAD;
+}
+
 mc_link
 Link::Describe() const
 {
-    const uint32_t mtu = std::max<uint32_t>(m_interface->GetDevice()->GetMtu(), FRAME_OVERHEAD);
     return {m_interface->GetAddress(0).GetLocal().Get(),
-            mtu - FRAME_OVERHEAD,
+            GetMtu(),
             m_tap->GetRange(),
             m_tap->ReportsFailures()};
 }
@@ -106,7 +112,10 @@ Link::Learn(Ipv4Address neighbour, const Address& hardware)
     }
     ArpCache::Entry* entry = cache->Lookup(neighbour);
     entry = entry ? entry : cache->Add(neighbour);
-    if (!entry->IsAlive() && !entry->IsDead() && !entry->IsWaitReply())
+
+    /* Even a permanent entry is wrong once its address has passed to another node. */
+    if (!entry->IsAlive() && !entry->IsDead() && !entry->IsWaitReply() &&
+        entry->GetMacAddress() == hardware)
     {
         return;
     }

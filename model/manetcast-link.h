@@ -48,6 +48,9 @@ class Link : public SimpleRefCount<Link>
     /** \return the radio's tap */
     Ptr<RadioTap> GetTap() const;
 
+    /** \return the most bytes of message and datagram that a frame can hold now */
+    size_t GetMtu() const;
+
     /** \return the link as the core sees it; the interface must have an address */
     mc_link Describe() const;
 
@@ -70,6 +73,7 @@ class Link : public SimpleRefCount<Link>
     Ptr<Ipv4L3Protocol> m_ipv4;
     uint32_t m_index;
     Ptr<Ipv4Interface> m_interface;
+    const NetDevice* m_device;
     Ptr<RadioTap> m_tap;
     Ptr<Ipv4Route> m_route;
     PacketCallback m_failed;

@@ -2,8 +2,10 @@
 
 #include "manetcast-radio-tap.h"
 
+#include "manetcast-warning.h"
 #include "manetcast-wifi-tap.h"
 
+#include "ns3/adhoc-wifi-mac.h"
 #include "ns3/double.h"
 #include "ns3/ipv4.h"
 #include "ns3/loopback-net-device.h"
@@ -75,27 +77,73 @@ RankAsRadio(Ptr<NetDevice> device)
     return tap ? 2 : DynamicCast<LoopbackNetDevice>(device) ? 0 : 1;
 }
 
-Ptr<NetDevice>
-RadioTap::FindRadio(Ptr<Node> node)
+static bool
+IsAdHoc(Ptr<NetDevice> device)
 {
-    Ptr<NetDevice> best;
-    int bestRank = 0;
+    const Ptr<WifiNetDevice> wifi = DynamicCast<WifiNetDevice>(device);
+    const Ptr<WifiMac> mac = wifi ? wifi->GetMac() : nullptr;
+    return !mac || mac->GetTypeOfStation() == ADHOC_STA || mac->GetTypeOfStation() == OCB;
+}
+
+static bool
+HasAddress(Ptr<NetDevice> device)
+{
+    const Ptr<Ipv4> ipv4 = device->GetNode()->GetObject<Ipv4>();
+    const int32_t interface = ipv4 ? ipv4->GetInterfaceForDevice(device) : -1;
+    return interface >= 0 && ipv4->GetNAddresses(interface) > 0;
+}
+
+std::vector<Ptr<NetDevice>>
+RadioTap::FindRadios(Ptr<Node> node)
+{
+    std::vector<Ptr<NetDevice>> radios;
+    int bestRank = 1;
     for (uint32_t i = 0; i < node->GetNDevices(); i++)
     {
         const int rank = RankAsRadio(node->GetDevice(i));
         if (rank > bestRank)
         {
-            best = node->GetDevice(i);
+            radios.clear();
             bestRank = rank;
         }
+        if (rank == bestRank)
+        {
+            radios.push_back(node->GetDevice(i));
+        }
     }
-    return best;
+    std::stable_sort(radios.begin(), radios.end(), [](const auto& a, const auto& b) {
+        return std::pair(IsAdHoc(a), HasAddress(a)) > std::pair(IsAdHoc(b), HasAddress(b));
+    });
+    return radios;
+}
+
+Ptr<NetDevice>
+RadioTap::FindRadio(Ptr<Node> node)
+{
+    const auto radios = FindRadios(node);
+    return radios.empty() ? nullptr : radios.front();
 }
 
 double
 RadioTap::GetRange() const
 {
     return m_range > 0 ? m_range : 250;
+}
+
+bool
+RadioTap::HasRange() const
+{
+    return m_range > 0;
+}
+
+void
+RadioTap::WarnIfRangeIsAssumed() const
+{
+    if (!HasRange() && GetObject<WifiNetDevice>())
+    {
+        Warn("the range of your Wi-Fi devices is taken to be 250 m, for prediction, power control "
+             "and the metric 'reachable'. Give the real one as ns3::manetcast::RadioTap::Range");
+    }
 }
 
 void

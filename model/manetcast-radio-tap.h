@@ -9,6 +9,7 @@
 #include "ns3/traced-callback.h"
 
 #include <cmath>
+#include <vector>
 
 namespace ns3
 {
@@ -62,11 +63,23 @@ class RadioTap : public Object
     /** \return the device's tap, made on first use */
     static Ptr<RadioTap> Of(Ptr<NetDevice> device);
 
-    /** \return the node's first radio, else a device with a tap, else any real one; or null */
+    /**
+     * \return the node's radios, else its devices with a tap, else all its real ones. Those in ad
+     * hoc mode come first, and among them those that have an IPv4 address.
+     */
+    static std::vector<Ptr<NetDevice>> FindRadios(Ptr<Node> node);
+
+    /** \return the first of FindRadios(), or null */
     static Ptr<NetDevice> FindRadio(Ptr<Node> node);
 
     /** \return the range at full power in metres; 250 if nobody has said */
     double GetRange() const;
+
+    /** \return whether somebody has said what the range is */
+    bool HasRange() const;
+
+    /** Warns if this is a WifiNetDevice whose range nobody has said. */
+    void WarnIfRangeIsAssumed() const;
 
     /** Takes this as the range, unless the Range attribute is set. */
     void SuggestRange(double range);

@@ -9,6 +9,8 @@
 #include "ns3/log.h"
 #include "ns3/mobility-model.h"
 
+#include <utility>
+
 namespace ns3
 {
 
@@ -24,6 +26,22 @@ NameOf(const mc_frame& frame)
     return mc_message_peek(frame.message, frame.length, &info) ? info.name : "a malformed frame";
 }
 
+/* ns-3 announces no change of the MTU, so it is read whenever a packet comes in. */
+void
+RoutingProtocol::FollowMtu()
+{
+    const size_t mtu = m_link->GetMtu();
+    if (mtu != m_runningOn.mtu)
+    {
+        Require(mc_node_set_mtu(m_core->Get(), mtu),
+                "manetcast needs an MTU of at least ",
+                MC_MIN_MTU + FRAME_OVERHEAD,
+                " bytes, not ",
+                m_device->GetMtu());
+        m_runningOn.mtu = mtu;
+    }
+}
+
 void
 RoutingProtocol::Receive(ReceivedFrame& received)
 {
@@ -31,6 +49,7 @@ RoutingProtocol::Receive(ReceivedFrame& received)
     {
         return;
     }
+    FollowMtu();
     mc_frame& frame = received.frame;
     NS_LOG_DEBUG(Ipv4Address(m_runningOn.address)
                  << " hears " << NameOf(frame) << " from " << Ipv4Address(frame.from));
@@ -98,13 +117,21 @@ RoutingProtocol::SenseMotion()
         Simulator::ScheduleNow(&RefuseWithoutMobility, GetProtocol(), m_ipv4->GetObject<Node>());
         return {};
     }
+    if (!m_motion)
+    {
+        m_motion = MotionSensor::Follow(mobility);
+    }
+    if (!std::exchange(m_hasSensedMotion, true))
+    {
+        m_link->GetTap()->WarnIfRangeIsAssumed();
+    }
     Vector position = mobility->GetPosition();
     if (m_positionError > 0)
     {
         position.x += m_positionError * m_positionNoise->GetValue(0, 1);
         position.y += m_positionError * m_positionNoise->GetValue(0, 1);
     }
-    const Vector velocity = mobility->GetVelocity();
+    const Vector velocity = m_motion->GetVelocity(*mobility);
     return {position.x, position.y, velocity.x, velocity.y};
 }
 
@@ -121,15 +148,32 @@ RoutingProtocol::SendFrame(const mc_frame& frame)
                  << " sends " << NameOf(frame) << " to " << Ipv4Address(frame.to));
     m_txTrace(frame);
     m_link->Send(frame);
-    if (frame.datagram && frame.datagram == m_incoming &&
-        !mc_protocol_describe(GetProtocol())->multicast)
+    AnnounceForwarding(frame.datagram);
+}
+
+void
+RoutingProtocol::NoteReassembled(mc_datagram* datagram)
+{
+    m_incoming = datagram;
+}
+
+void
+RoutingProtocol::NoteFragmented(mc_datagram* datagram)
+{
+    AnnounceForwarding(datagram);
+}
+
+/* Forwarding a copy to the loopback device fires UnicastForward, by which FlowMonitor counts hops.
+ */
+void
+RoutingProtocol::AnnounceForwarding(mc_datagram* datagram)
+{
+    if (datagram && datagram == m_incoming && !mc_protocol_describe(GetProtocol())->multicast)
     {
-        /* Forwarding a copy to the loopback device fires UnicastForward, by which FlowMonitor
-         * counts hops. */
-        Ptr<Packet> payload = AsPacket(frame.datagram)->Copy();
+        Ptr<Packet> payload = AsPacket(datagram)->Copy();
         Ipv4Header header;
         payload->RemoveHeader(header);
-        m_forward(MakeRoute(header.GetDestination(), m_ipv4->GetNetDevice(0)), payload, header);
+        m_forward(MakeLoopbackRoute(header.GetDestination()), payload, header);
     }
 }
 
@@ -140,7 +184,17 @@ RoutingProtocol::DeliverDatagram(const Packet& datagram, unsigned hops)
     Ipv4Header header;
     payload->RemoveHeader(header);
     header.SetTtl(header.GetTtl() - (hops - 1));
-    m_deliver(payload, header, m_link->GetIndex());
+    const bool isMulticast = header.GetDestination().IsMulticast();
+    const bool isForHere = isMulticast || IsLocal(header.GetDestination());
+    if (isMulticast ? m_ipv4->GetNInterfaces() > 2 && GetDelegate() : !isForHere)
+    {
+        /* The way on may lead back into the core, which is busy. */
+        Simulator::ScheduleNow(&RoutingProtocol::ForwardOut, this, payload, header);
+    }
+    if (isForHere)
+    {
+        m_rawSockets->Deliver(m_deliver, payload, header, m_link->GetIndex());
+    }
 }
 
 void
@@ -151,12 +205,22 @@ RoutingProtocol::DropDatagram(const Packet& datagram, mc_drop_reason reason)
     m_dropTrace(&datagram, reason);
 
     /* A frame that failed may have arrived unacknowledged, and FlowMonitor would then miss it. */
-    if (reason != MC_DROP_LINK_FAILED)
+    if (reason == MC_DROP_LINK_FAILED)
     {
-        Ptr<Packet> payload = datagram.Copy();
-        Ipv4Header header;
-        payload->RemoveHeader(header);
-        m_error(payload, header, Socket::ERROR_NOROUTETOHOST);
+        return;
+    }
+    Ptr<Packet> payload = datagram.Copy();
+    Ipv4Header header;
+    payload->RemoveHeader(header);
+    if (reason == MC_DROP_HOP_LIMIT && !header.GetDestination().IsMulticast())
+    {
+        /* The IP layer then drops it too, and sends the Time Exceeded that traceroute needs. */
+        header.SetTtl(1);
+        m_forward(MakeLoopbackRoute(header.GetDestination()), payload, header);
+    }
+    else
+    {
+        ReportRouteError(payload, header);
     }
 }
 

@@ -4,15 +4,12 @@
 
 #include "manetcast-routing-protocol.h"
 
-#include "manetcast-input-error.h"
+#include "manetcast-battery-watch.h"
 #include "manetcast-protocol-types.h"
+#include "manetcast-warning.h"
 
 #include "ns3/double.h"
-#include "ns3/output-stream-wrapper.h"
 #include "ns3/uinteger.h"
-
-#include <iomanip>
-#include <sstream>
 
 namespace ns3
 {
@@ -95,6 +92,20 @@ RoutingProtocol::GetProtocol() const
     return m_protocol;
 }
 
+Ptr<NetDevice>
+RoutingProtocol::GetDevice() const
+{
+    if (m_link)
+    {
+        return m_link->GetInterface()->GetDevice();
+    }
+    if (m_interface == 0)
+    {
+        return RadioTap::FindRadio(m_ipv4->GetObject<Node>());
+    }
+    return m_interface < m_ipv4->GetNInterfaces() ? m_ipv4->GetNetDevice(m_interface) : nullptr;
+}
+
 void
 RoutingProtocol::SetParameter(size_t index, double value)
 {
@@ -145,7 +156,13 @@ RoutingProtocol::DoInitialize()
     {
         Simulator::ScheduleNow(&Object::Initialize, GetDelegate());
     }
+    if (const Ptr<MobilityModel> mobility = node->GetObject<MobilityModel>())
+    {
+        m_motion = MotionSensor::Follow(mobility);
+    }
+    BatteryWatch::Install(node);
     Reconsider();
+    Simulator::ScheduleNow(&RoutingProtocol::CheckAddresses, this);
 }
 
 void
@@ -155,7 +172,9 @@ RoutingProtocol::DoDispose()
     m_link = nullptr;
     m_switch = nullptr;
     m_ipv4 = nullptr;
+    m_rawSockets = nullptr;
     m_forward.Nullify();
+    m_forwardMulticast.Nullify();
     m_deliver.Nullify();
     m_error.Nullify();
     Ipv4ListRouting::DoDispose();
@@ -164,11 +183,9 @@ RoutingProtocol::DoDispose()
 void
 RoutingProtocol::FindLink()
 {
-    Ptr<NetDevice> radio = RadioTap::FindRadio(m_ipv4->GetObject<Node>());
-    const int64_t index = m_interface > 0 ? static_cast<int64_t>(m_interface)
-                          : radio         ? m_ipv4->GetInterfaceForDevice(radio)
-                                          : -1;
-    if (index > 0 && index < m_ipv4->GetNInterfaces())
+    const Ptr<NetDevice> device = GetDevice();
+    const int32_t index = device ? m_ipv4->GetInterfaceForDevice(device) : -1;
+    if (index > 0 && m_ipv4->GetNAddresses(index) > 0)
     {
         m_link = Create<Link>(m_ipv4,
                               index,
@@ -186,6 +203,50 @@ RoutingProtocol::FindLink()
                                    m_ipv4->GetObject<Node>(),
                                    MakeCallback(&RoutingProtocol::NoteSender, this));
         }
+    }
+}
+
+static bool
+HasMeshPoint(Ptr<Ipv4> ipv4)
+{
+    for (uint32_t i = 0; i < ipv4->GetNInterfaces(); i++)
+    {
+        if (ipv4->GetNetDevice(i)->GetInstanceTypeId().GetName() == "ns3::MeshPointDevice")
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* These set-ups would otherwise deliver nothing, in silence. */
+void
+RoutingProtocol::CheckAddresses() const
+{
+    const mc_protocol_info& info = *mc_protocol_describe(GetProtocol());
+    const uint32_t node = m_ipv4->GetObject<Node>()->GetId();
+    Require(m_link || !HasMeshPoint(m_ipv4),
+            "node ",
+            node,
+            " has a MeshPointDevice of MeshHelper, and 802.11s does its own routing below IP. Give "
+            "manetcast a WifiNetDevice with ns3::AdhocWifiMac");
+    if (!m_link)
+    {
+        WarnOnce(JoinMessage("the radio of node ",
+                             node,
+                             " has no IPv4 address, so ",
+                             info.name,
+                             " does not run there until it gets one"),
+                 "no address");
+    }
+    else if (!info.multicast && m_link->GetInterface()->GetNAddresses() > 1)
+    {
+        WarnOnce(JoinMessage("the radio of node ",
+                             node,
+                             " has several IPv4 addresses, but ",
+                             info.name,
+                             " finds routes only to the first"),
+                 "several addresses");
     }
 }
 
@@ -213,17 +274,35 @@ RoutingProtocol::Reconsider()
     }
     if (usable && !m_core)
     {
-        m_runningOn = m_link->Describe();
-        m_core = std::make_unique<CoreNode>(GetProtocol(),
-                                            static_cast<CoreNode::Host&>(*this),
-                                            m_runningOn,
-                                            m_parameters);
-        for (const auto* groups : {&m_groups, &m_sourceOf})
+        Start();
+    }
+}
+
+void
+RoutingProtocol::Start()
+{
+    const Ipv4Address former(std::exchange(m_runningOn, m_link->Describe()).address);
+    const Ipv4Address own(m_runningOn.address);
+    m_core = std::make_unique<CoreNode>(GetProtocol(),
+                                        static_cast<CoreNode::Host&>(*this),
+                                        m_runningOn,
+                                        m_parameters);
+    if (!former.IsAny() && former != own)
+    {
+        m_formerAddresses.insert(former);
+        m_formerAddresses.erase(own);
+        if (!m_learnsAddresses)
         {
-            for (Ipv4Address group : *groups)
-            {
-                SyncGroup(group);
-            }
+            /* All nodes share this cache, and none could ask for the new address. */
+            m_link->Learn(own, m_device->GetAddress());
+        }
+        m_core->Call(mc_node_withdraw_address, former.Get(), MC_BROADCAST);
+    }
+    for (const auto* groups : {&m_groups, &m_sourceOf})
+    {
+        for (Ipv4Address group : *groups)
+        {
+            SyncGroup(group);
         }
     }
 }
@@ -263,6 +342,10 @@ RoutingProtocol::NotifyAddAddress(uint32_t interface, Ipv4InterfaceAddress addre
 {
     Ipv4ListRouting::NotifyAddAddress(interface, address);
     Reconsider();
+    if (m_link)
+    {
+        Simulator::ScheduleNow(&RoutingProtocol::CheckAddresses, this);
+    }
 }
 
 void
@@ -355,49 +438,6 @@ RoutingProtocol::GetCounters() const
             m_core ? mc_node_counter(m_core->Get(), i) : 0;
     }
     return counters;
-}
-
-void
-RoutingProtocol::PrintRoutingTable(Ptr<OutputStreamWrapper> stream, Time::Unit unit) const
-{
-    std::vector<mc_route> routes;
-    const mc_route_visitor collect = [](void* list, const mc_route* route) {
-        static_cast<std::vector<mc_route>*>(list)->push_back(*route);
-    };
-    if (m_core)
-    {
-        mc_node_routes(m_core->Get(), Simulator::Now().GetNanoSeconds(), collect, &routes);
-    }
-
-    Ptr<Node> node = m_ipv4->GetObject<Node>();
-    std::ostringstream table;
-    table << "Node: " << node->GetId() << ", Time: " << Now().As(unit)
-          << ", Local time: " << node->GetLocalTime().As(unit) << ", "
-          << mc_protocol_describe(GetProtocol())->name << " routing table\n"
-          << "Source          Destination     Previous hop    Next hop        Receiver        "
-             "Expires\n"
-          << std::left;
-    for (const mc_route& route : routes)
-    {
-        for (mc_addr address :
-             {route.source, route.destination, route.previous_hop, route.next_hop, route.receiver})
-        {
-            std::ostringstream cell;
-            cell << Ipv4Address(address);
-            table << std::setw(16) << (address == MC_NO_ADDR ? "-" : cell.str());
-        }
-        if (route.expires == MC_NEVER)
-        {
-            table << "never\n";
-            continue;
-        }
-        table << (NanoSeconds(route.expires) - Now()).As(unit) << '\n';
-    }
-    *stream->GetStream() << table.str() << std::endl;
-    if (GetDelegate())
-    {
-        GetDelegate()->PrintRoutingTable(stream, unit);
-    }
 }
 
 } // namespace manetcast

@@ -6,7 +6,9 @@
 #include "manetcast-compat.h"
 #include "manetcast-core-node.h"
 #include "manetcast-link.h"
+#include "manetcast-motion-sensor.h"
 #include "manetcast-power-switch.h"
+#include "manetcast-raw-sockets.h"
 
 #include "ns3/ipv4-list-routing.h"
 #include "ns3/random-variable-stream.h"
@@ -45,6 +47,9 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
 
     /** \return the core's description of this protocol */
     const mc_protocol* GetProtocol() const;
+
+    /** \return the device that the protocol routes on, or would; null if there is none */
+    Ptr<NetDevice> GetDevice() const;
 
     /** Makes this node a member of a group, now or as soon as the protocol starts. */
     void Join(Ipv4Address group);
@@ -111,7 +116,9 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
   private:
     /* Starting and stopping: manetcast-routing-protocol.cc */
     void FindLink();
+    void CheckAddresses() const;
     void Reconsider();
+    void Start();
     void PowerChanged(bool wasOn, bool isOn);
     void Stop();
     void SyncGroup(Ipv4Address group);
@@ -123,8 +130,18 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
     bool IsOneHop(Ipv4Address address) const;
     bool Routes(Ipv4Address destination) const;
     Ptr<Ipv4Route> MakeRoute(Ipv4Address destination, Ptr<NetDevice> device) const;
+    Ptr<Ipv4Route> MakeLoopbackRoute(Ipv4Address destination) const;
+    Ptr<Ipv4Route> FindConnectedRoute(Ipv4Address destination, Ptr<NetDevice> device) const;
+    Ptr<Ipv4Route> RouteElsewhere(Ptr<Packet> p,
+                                  const Ipv4Header& header,
+                                  Ptr<NetDevice> oif,
+                                  Socket::SocketErrno& sockerr);
     bool IsForDelegate(const ReceivedFrame& received) const;
-    void Originate(Ptr<const Packet> payload, const Ipv4Header& header);
+    void TakeFrame(ReceivedFrame& received);
+    bool RouteDatagram(Ptr<const Packet> p, const Ipv4Header& header, Ptr<const NetDevice> idev);
+    void DeliverOneHop(Ptr<const Packet> p, const Ipv4Header& header, Ptr<const NetDevice> idev);
+    void Originate(Ptr<const Packet> payload, const Ipv4Header& header, Ipv4Address target);
+    void ReportRouteError(Ptr<const Packet> payload, const Ipv4Header& header);
     void NoteSender(Ptr<NetDevice>,
                     Ptr<const Packet>,
                     uint16_t,
@@ -132,7 +149,21 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
                     const Address&,
                     NetDevice::PacketType);
 
+    /* To and from other networks: manetcast-routing-gateway.cc */
+    Ipv4Address FindTarget(Ipv4Address destination) const;
+    bool ForwardIn(Ptr<const Packet> payload,
+                   Ipv4Header header,
+                   uint32_t interface,
+                   Ipv4Address target);
+    void ForwardOut(Ptr<const Packet> payload, const Ipv4Header& header);
+
+    /* Showing routes: manetcast-routing-table.cc */
+    std::vector<mc_route> ListRoutes() const;
+    Ptr<Ipv4Route> AnswerRouteQuery(Ipv4Address destination) const;
+
     /* The core's side: manetcast-routing-host.cc */
+    void FollowMtu();
+    void AnnounceForwarding(mc_datagram* datagram);
     void Receive(ReceivedFrame& received);
     void Overheard(Ptr<const Packet> packet);
     void SendFailed(Ptr<const Packet> packet);
@@ -143,6 +174,8 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
     void DeliverDatagram(const Packet& datagram, unsigned hops) override;
     void DropDatagram(const Packet& datagram, mc_drop_reason reason) override;
     void ReportEvent(const mc_event& event) override;
+    void NoteReassembled(mc_datagram* datagram) override;
+    void NoteFragmented(mc_datagram* datagram) override;
 
     mutable const mc_protocol* m_protocol{nullptr};
     std::vector<double> m_parameters;
@@ -160,13 +193,19 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
     bool m_usesSignal{false};
     std::unique_ptr<CoreNode> m_core; //!< null while stopped
     mc_link m_runningOn{};
+    std::set<Ipv4Address> m_formerAddresses;
+    Ptr<MotionSensor> m_motion;
+    bool m_hasSensedMotion{false};
+    Ptr<RawSockets> m_rawSockets;
     std::set<Ipv4Address> m_groups;
     std::set<Ipv4Address> m_sourceOf;
     std::map<std::string, uint64_t> m_pastCounters;
 
     UnicastForwardCallback m_forward;
+    MulticastForwardCallback m_forwardMulticast;
     LocalDeliverCallback m_deliver;
     ErrorCallback m_error;
+    bool m_reportingError{false};
     Address m_lastSender;                   //!< of the packet that the IP layer is handling
     const mc_datagram* m_incoming{nullptr}; //!< the datagram that the core is receiving
 

@@ -23,11 +23,17 @@ ForgetWarnings()
 void
 WarnOnce(const std::string& text)
 {
+    WarnOnce(text, text);
+}
+
+void
+WarnOnce(const std::string& text, const std::string& topic)
+{
     if (g_printed.empty())
     {
         Simulator::ScheduleDestroy(&ForgetWarnings);
     }
-    if (g_printed.insert(text).second)
+    if (g_printed.insert(topic).second)
     {
         std::cerr << "manetcast: warning: " << text << std::endl;
     }

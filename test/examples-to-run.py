@@ -4,6 +4,7 @@ cpp_examples = [
     ("manetcast-lpbr-example", "True", "False"),
     ("manetcast-ss-spst-example", "True", "False"),
     ("manetcast-emplo-example", "True", "False"),
+    ("manetcast-gateway-example", "True", "False"),
     ("manetcast-sim --broadcast=dmef --protocol=r-mlpbr --nodes=20 --area=600x600 --duration=20"
      " --initialEnergy=0.8 --join=3@8 --leave=3@14 --fail=5@10", "True", "False"),
     ("manetcast-sim --protocol=lpbr --nodes=20 --area=800x800 --maxSpeed=30 --flows=4"

@@ -281,6 +281,21 @@ RangeIsTheRadios()
     EXPECT_EQ(network.Metric("reachable"), 0.5);
 }
 
+/* As a script does that leaves out a warm-up. */
+void
+SecondRecorder()
+{
+    Network network(Chain(2));
+    network.UseSimpleLink().Route("flood");
+    network.Join({1});
+    const ManetcastRecorder second(network.nodes);
+    EXPECT_TRUE(CatchWarnings([&] { network.Multicast(2); }).find("two recorders") !=
+                std::string::npos);
+    network.recorder.reset();
+    network.Multicast(3);
+    EXPECT_EQ(second.GetResults().metrics.Get("delivered"), 3);
+}
+
 /** Tries every pair of nodes at every distance from the source. */
 std::vector<int>
 CountHopsByBruteForce(const Layout& layout,
@@ -357,6 +372,7 @@ Fill(Suite& suite)
     suite.AddPerMulticastProtocol("one of three members cut off", OneMemberCutOff);
     suite.Add("a stock protocol", StockProtocol);
     suite.Add("the range is the radio's, beside another device", RangeIsTheRadios);
+    suite.Add("a second recorder", SecondRecorder);
     suite.Add("ground truth against brute force", GroundTruthMatchesOracle);
 }
 

@@ -50,6 +50,10 @@ def test_emplo_example():
     assert len(counts) == 3 and min(map(int, counts)) >= 80 - 5 * 4
 
 
+def test_gateway_example():
+    assert output(program="manetcast-gateway-example") == "the host got 10 of 10 echoes\n"
+
+
 def test_the_parameters_page_is_current():
     page = (ROOT / "doc" / "parameters.rst").read_text()
     assert output(program="manetcast-parameters") == page, 'run "make docs"'
