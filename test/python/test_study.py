@@ -61,6 +61,74 @@ def test_a_mistake_is_named_before_any_run(text, message):
     assert not Path("runs.db").exists()
 
 
+@pytest.mark.parametrize("line", [
+    "maxSpeed = 5,10", "maxSpeed = 20,5 # fast", "maxSpeed = 5,10;", "maxSpeed = 5, 10",
+    "maxSpeed = 5,10,20", "maxSpeed = 2.5,5", "pause = 0,5", "pause = 30,0", "rate = 1,2",
+    "range = 1,000", "set.Jitter = 0,1", "timeout = 5,10", "maxSpeed = [5,10; 20]",
+    "maxSpeed = [20; 5,10]", "pause = [0,5; 10]", "range = [1,000; 2,000]",
+    "maxSpeed = [9; 2,5,7]", "maxSpeed = [9.5; 2,5]", "maxSpeed = [9, 8; 2,5]",
+    "maxSpeed = [5,10;]",
+])
+def test_a_comma_with_two_meanings_is_refused_with_its_line(line):
+    study = write_study('title = """a\nb"""\n' + SMALL + line)
+    assert_refused(run(command("sweep", study, "--db", "runs.db")), "study.toml: line 6: ", "comma")
+    assert not Path("runs.db").exists()
+
+
+def test_the_refusal_shows_each_meaning():
+    with pytest.raises(manetcast.InputError) as refusal:
+        manetcast.read_study(write_study(SMALL + "range = 1,250"))
+    assert str(refusal.value).endswith("write 1.250 for a fraction, or 1250 for thousands, or"
+                                       " [1, 250] for a list")
+
+
+@pytest.mark.parametrize("text", ['program = "mine"\n[scenario]\nrate = 0,5',
+                                  SMALL + "[scenario.set]\nRate = 0,5"])
+def test_only_the_simulators_own_flags_are_known_to_exclude_zero(text):
+    with pytest.raises(manetcast.InputError, match="comma in 0,5"):
+        manetcast.read_study(write_study(text))
+
+
+@pytest.mark.parametrize("flag, typed, values", [
+    ("rate", "0,5", [0.5]), ("duration", "60,0", [60]), ("pause", "2,05", [2.05]),
+    ("bitErrorRate", "0,00001", [1e-5]), ("maxSpeed", "5,5", [5.5]),
+    ("maxSpeed", "[5,10];", [5, 10]),
+    ("maxSpeed", "[5; 10]", [5, 10]), ("maxSpeed", "[2,5; 7,5]", [2.5, 7.5]),
+    ("rate", "[0,25; 0,50; 1]", [0.25, 0.5, 1]), ("rate", "[;\n1,;\n2,;\n];", [1, 2]),
+    ("pairs", '"0:1,2:3"; # 1,5', ["0:1,2:3"]),
+])
+def test_a_comma_with_one_meaning_is_read(flag, typed, values):
+    study = manetcast.read_study(write_study(f"timeout = 1,5\n{SMALL}{flag} = {typed}"))
+    assert ([cell[flag] for cell in study.cells], study.timeout) == (values, 1.5)
+
+
+@pytest.mark.parametrize("line", [
+    "runs 20 # seeds", "runs: 20 seeds", "Runs twenty", "runs [1, 2, 3]", "rusn 20 # seeds",
+    "rusn [1, 2]", "20 runs", "Speed study with 20 seeds", "number of runs = 20", "max speed=5",
+    "\u201cruns\u201d = 20", "runs \uff1d 20", "- runs = 20", "timeout 1e3", "program ./mine",
+    'program: "mine"', 'common.link "fast"', "link fast",
+])
+def test_a_first_line_that_may_be_a_setting_is_refused(line):
+    with pytest.raises(manetcast.InputError, match="study.toml: line 2: .* may be a setting"):
+        manetcast.read_study(write_study(f"\n{line}\n{SMALL}"))
+
+
+@pytest.mark.parametrize("line", ["Range study", "Runs for the paper", "Speed, with 2 runs a cell",
+                                  "Exported 2024-05-06", "Ann's study", "; runs = 20"])
+def test_a_title_is_skipped(line):
+    assert manetcast.read_study(write_study(f"{line}\nruns = 2\n{SMALL}")).runs == [1, 2]
+
+
+@pytest.mark.parametrize("text", [
+    SMALL + "set.Prediction = true\nset.prediction = false", SMALL + 'part = "a"\nPart = "b"',
+    SMALL + "[scales.quick]\nruns = 2\nRuns = 3",
+    SMALL + '[[claims]]\nclaim = "c"\nmetric = "pdr"\nabove = 0.9\nAbove = 0.1',
+    SMALL + '[[claims]]\nclaim = "c"\nmetric = "pdr"\nabove = 0\nwhere = {nodes = 6, Nodes = 6}',
+])
+def test_two_spellings_of_a_key_are_refused(text):
+    assert_refused(run(command("reproduce", write_study(text), "--out", "out")), "is given twice")
+
+
 def test_several_grids_and_parameters_as_axes():
     study = manetcast.read_study(write_study(
         '[[scenario]]\nprotocol = "lpbr"\nset.Prediction = [true, false]\n'

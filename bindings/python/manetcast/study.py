@@ -7,7 +7,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Iterator, Mapping
+from typing import Any, Iterable, Iterator, Mapping
 
 from . import study_text
 from .errors import InputError, match_name, match_parts
@@ -40,6 +40,12 @@ class Study:
     whole: dict[str, list[Cell]] = field(default_factory=dict)  # likewise, at the full scale
     analysis: dict[str, Any] = field(default_factory=dict)  # for reproduce; a sweep ignores it
 
+    def inputs(self) -> dict[Path, str]:
+        """The files that its runs read, each with its role for messages."""
+        return {self.program: "the study's program"} | {
+            self.folder / str(cell["mobility"]): "a mobility file of the study"
+            for cell in itertools.chain(self.cells, *self.whole.values()) if cell.get("mobility")}
+
     @staticmethod
     def from_mapping(content: Mapping[str, Any], folder: PathLike = ".",
                      scale: str | None = None) -> "Study":
@@ -58,8 +64,8 @@ def read_study(path: PathLike, scale: str | None = None, prefer: str = "full") -
     with reader.about(""):
         if len(content) > study_text.MAX_BYTES:
             raise InputError("a study file may hold at most 1 MiB")
-        parsed = study_text.parse(reader.text)
-    return reader.read(parsed, scale, prefer)
+        parsed, title = study_text.parse(reader.text)
+    return reader.read(parsed, scale, prefer, title)
 
 
 def _plain(value: Any) -> Any:
@@ -80,10 +86,6 @@ def _split_protocol(cell: Cell) -> Cell:
 
 def _is_count(value: object) -> bool:
     return isinstance(value, int) and not isinstance(value, bool) and 0 <= value < 2 ** 63
-
-
-def _in_lower_case(table: Mapping[str, Any], *keys: str) -> dict[str, Any]:
-    return {key.lower() if key.lower() in keys else key: value for key, value in table.items()}
 
 
 class _Reader:
@@ -112,6 +114,19 @@ class _Reader:
                 spelt[name] = value
         return spelt
 
+    def check_distinct(self, keys: Iterable[str]) -> None:
+        """Keys that differ only in letter case would become one, and lose a value."""
+        seen = set()
+        for key in keys:
+            if key.lower() in seen:
+                with self.about(key):
+                    raise InputError(f"{key} is given twice")
+            seen.add(key.lower())
+
+    def in_lower_case(self, table: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+        self.check_distinct(key for key in table if key.lower() in keys)
+        return {key.lower() if key.lower() in keys else key: value for key, value in table.items()}
+
     def read_axis(self, name: str, given: object) -> list[Value]:
         given = _plain(given)
         values = given if isinstance(given, list) else [given]
@@ -138,6 +153,7 @@ class _Reader:
             if "rngrun" in map(str.lower, table):
                 raise InputError("give the seeds as runs, above [scenario]")
         flags = flatten_set(self.spell(table, [*self.program.flags, "RngSeed"], "flag"))
+        self.check_distinct(name.removeprefix("set.") for name in flags if name.startswith("set."))
         grid = {}
         for name, given in flags.items():
             with self.about(name.removeprefix("set.")):
@@ -159,7 +175,7 @@ class _Reader:
         for table in given if isinstance(given, list) and given else [given]:
             part = ""
             if isinstance(table, dict) and "part" not in self.program.flags:
-                table = _in_lower_case(table, "part")
+                table = self.in_lower_case(table, "part")
                 part = str(table.pop("part", ""))
             parts.append((part, common | self.read_grid(table)))
         return parts
@@ -203,9 +219,13 @@ class _Reader:
         name = name or (prefer if prefer in known else "full")
         if name not in known:
             raise InputError(f"{self.name} has no scale {name!r}; it has {', '.join(known)}")
-        return name, _in_lower_case(known[name], "runs", "parts", "only")
+        return name, self.in_lower_case(known[name], "runs", "parts", "only")
 
-    def read(self, content: Mapping[str, Any], scale_name: str | None, prefer: str) -> Study:
+    def read(self, content: Mapping[str, Any], scale_name: str | None, prefer: str,
+             title: study_text.Title | None = None) -> Study:
+        if title:
+            with self.about(""):
+                title.check(content)
         with self.about("protocol"):
             if "protocol" in content:
                 raise InputError("flags belong below a line [scenario]")
@@ -220,6 +240,9 @@ class _Reader:
                 raise InputError("timeout is in seconds, above 0 and at most 1000000")
         with self.about("program"):
             self.program = StudyProgram(top.get("program"), self.folder, self.about)
+        if title:
+            with self.about(""):
+                title.check(content, self.program.flags)
         whole = self.read_parts(top)
         parts = self.expand(self.reduce(whole, scale), len(runs))
         parts = {name: self.program.check_all(cells) for name, cells in parts.items()}

@@ -1,17 +1,26 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""TOML as people save it. Each repair keeps the line numbers, and touches no quoted text."""
+"""TOML as people save it: in any encoding, and perhaps under a title. Line numbers are kept."""
 
 import codecs
 import re
 import tomllib
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Collection
 
 from .errors import InputError
+from .study_repairs import repair
 
 MAX_BYTES = 1 << 20
 
-_QUOTED_OR_COMMENT = re.compile(r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"'''
-                                r"""|'[^'\n]*'|#.*)""")
+_OTHER_COMMENTS = (";", "//", "%")
+
+# The keys that may stand on a study's first line and decide its runs, with words that mean them.
+_SETTINGS = {"runs": r"runs?|seeds?|rngruns?|rep(lic|etit)\w+", "timeout": "timeout",
+             "program": "program"}
+
+# Only words before an equals sign; or one word, and then a number or a list of numbers.
+_SETTING_SHAPE = re.compile(r"""[\w\s.:"'\u2018-\u201d-]*[=\uff1d]"""
+                            r"|[\w.]+[^\w.]\W*\d+([.,]\d+)?\W*$|[\w.]+[\s:]*\[[\W\d]*$")
 
 
 def decode(content: bytes) -> str:
@@ -27,39 +36,49 @@ def decode(content: bytes) -> str:
     return re.sub(r"\r\n?", "\n", text.replace("\ufeff", "").removesuffix("\x1a"))
 
 
-def _blank_title(text: str) -> str:
-    """A line that begins with one word and a number is more likely a setting without its sign."""
+@dataclass(frozen=True)
+class Title:
+    """A first line that is not TOML. It is skipped, unless it may be a mistyped setting."""
+    line: int
+    text: str
+
+    def check(self, given: Collection[str], flags: Collection[str] = ()) -> None:
+        """Takes the keys that the rest of the study has at its top, and its program's flags."""
+        text = self.text.partition("#")[0].strip()
+        if text.startswith(_OTHER_COMMENTS):
+            return
+        first, *others = re.findall(r"\w+", text) or [""]
+        keys = (*_SETTINGS, "common")
+        begins_with_key = first in (*keys, *flags) or (first.lower() in keys
+                                                       and re.search(r"[\d:./{]", text))
+        telling = [first, *others] if re.search(r"[\d/]", text) else [first]
+        names_missing_key = any(re.fullmatch(_SETTINGS[key], word.lower()) for word in telling
+                                for key in _SETTINGS.keys() - map(str.lower, given))
+        if _SETTING_SHAPE.match(text) or begins_with_key or names_missing_key:
+            raise InputError(f"line {self.line}: {self.text!r} may be a setting or a title; write"
+                             ' name = value, or title = "..."')
+
+
+def _cut_title(text: str) -> tuple[str, Title | None]:
+    """The text keeps its line numbers."""
     first, newline, rest = text.lstrip().partition("\n")
-    if re.match(r"[\[#]|[\w.:\"'-]+\s*=", first) or re.fullmatch(r"\w+\W+\d+\W*", first):
-        return text
-    return "\n" * text[:text.index(first)].count("\n") + newline + rest
+    if not first or re.match(r"[\[#]|[\w.:\"'-]+\s*=", first):
+        return text, None
+    skipped = text.count("\n", 0, text.index(first))
+    return "\n" * skipped + newline + rest, Title(skipped + 1, first.strip())
 
 
-def _use_decimal_points(found: re.Match[str]) -> str:
-    return re.sub(r"(?<=\d),(?=\d)", ".", found[0]).replace(";", ",")
-
-
-def _repair(text: str) -> str:
-    parts = _QUOTED_OR_COMMENT.split(text)
-    bare = "\0".join(parts[::2]).replace("\xa0", " ")
-    bare = re.sub(r"(?i)(?<=[\s=\[,;])(true|false)\b", lambda found: found[0].lower(), bare)
-    bare = re.sub(r"(?m);[ \t;]*(?=\0?$)", "", bare)
-    bare = re.sub(r"\[[^\[\]]*;[^\[\]]*\]", _use_decimal_points, bare)
-
-    # Three digits after the comma could be thousands, and are left to be refused.
-    bare = re.sub(r"(?m)(=\s*-?\d+),(\d{1,2}|\d{4,})(?=[ \t]*\0?$)", r"\1.\2", bare)
-    parts[::2] = bare.split("\0")
-    return "".join(parts)
-
-
-def parse(text: str) -> dict[str, Any]:
+def parse(text: str) -> tuple[dict[str, Any], Title | None]:
+    """The caller must check the title, as only it can find the program's flags."""
     if "\0" in text:
         raise InputError("this is not a text file")
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text), None
     except (tomllib.TOMLDecodeError, RecursionError):
         pass
+    text, title = _cut_title(text)
+    has_own_program = bool(re.search(r"(?im)^[^\w#\n]*program\b", text))
     try:
-        return tomllib.loads(_repair(_blank_title(text)))
+        return tomllib.loads(repair(text, has_own_program)), title
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"this is not valid TOML: {error}") from error

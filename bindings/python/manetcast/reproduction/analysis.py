@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any, Iterator, Mapping
 
-from ..errors import InputError, match_name, match_parts
+from ..errors import InputError, match_keys, match_name, match_parts
 from ..statistics import SATURATED
 from ..study import Study
 from .claims import Claim
@@ -25,7 +25,7 @@ METRICS = """sent expected delivered duplicates pdr reachable pdr_reachable hops
     first_death_s""".split()
 
 _CLAIM_KEYS = ["claim", "paper", "part", "metric", "where", "of", "against", "measure", "over",
-               "above", "below", "unsaturated"]
+               "above", "below", "unsaturated", "caveat"]
 _FIGURE_KEYS = ["name", "caption", "part", "metric", "where", "x"]
 _RANKING_KEYS = ["name", "caption", "part", "metric", "where", "best"]
 
@@ -54,13 +54,13 @@ class Analysis:
         self.rankings: list[Ranking] = []
         for number, table in enumerate(self._tables(study, "claims"), 1):
             with self._about(f"claim {number}"):
-                self.claims.append(self._read_claim(_spell(table, _CLAIM_KEYS)))
+                self.claims.append(self._read_claim(match_keys(table, _CLAIM_KEYS, "key")))
         for number, table in enumerate(self._tables(study, "figures"), 1):
             with self._about(f"figure {number}"):
-                self.figures.append(self._read_figure(_spell(table, _FIGURE_KEYS)))
+                self.figures.append(self._read_figure(match_keys(table, _FIGURE_KEYS, "key")))
         for number, table in enumerate(self._tables(study, "rankings"), 1):
             with self._about(f"ranking {number}"):
-                self.rankings.append(self._read_ranking(_spell(table, _RANKING_KEYS)))
+                self.rankings.append(self._read_ranking(match_keys(table, _RANKING_KEYS, "key")))
 
     @contextlib.contextmanager
     def _about(self, place: str) -> Iterator[None]:
@@ -109,7 +109,7 @@ class Analysis:
             match_name(str(given.get("measure", measures[0])), measures,
                        f"measure {'with' if against else 'without'} against"),
             match_name(str(given.get("over", "mean")), ["mean", "every", "least", "most"], "over"),
-            above, below, unsaturated)
+            above, below, unsaturated, str(given.get("caveat", "")))
         if not claim.pairs(views):
             raise InputError("no cell fits it"
                              + ", and has a rival that differs only as against says"
@@ -143,10 +143,6 @@ def _fitting(views: list[View], where: Choice) -> list[View]:
     if not chosen:
         raise InputError("no cell fits it")
     return chosen
-
-
-def _spell(table: Mapping[str, Any], keys: list[str]) -> dict[str, Any]:
-    return {match_name(key, keys, "key"): value for key, value in table.items()}
 
 
 def _text(given: Mapping[str, Any], key: str) -> str:

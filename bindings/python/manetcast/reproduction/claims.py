@@ -26,6 +26,7 @@ class Claim:
     above: float
     below: float
     unsaturated: bool
+    caveat: str = ""  # what the verdict depends on, beyond the seeds
     comparisons: int = 0  # in the study's whole grid
 
     def pairs(self, views: list[View]) -> list[Pair]:
@@ -115,5 +116,6 @@ def judge(claim: Claim, results: Results) -> dict[str, Any]:
              for pair, effect in effects.items()]
     tally = Counter(cell["verdict"] for cell in cells)
     return {"claim": claim.claim, "paper": claim.paper, "measured": measured, "verdict": verdict,
-            "test": claim.test, "intervals": [_as_json(interval) for _, interval, _ in intervals],
+            "caveat": claim.caveat, "test": claim.test,
+            "intervals": [_as_json(interval) for _, interval, _ in intervals],
             "tally": {name: tally[name] for name in (HOLDS, FAILS, INCONCLUSIVE)}, "cells": cells}

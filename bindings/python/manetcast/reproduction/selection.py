@@ -5,7 +5,7 @@ import itertools
 from dataclasses import dataclass
 from typing import Iterable
 
-from ..errors import InputError, match_name
+from ..errors import InputError, match_keys, match_name
 from ..programs import as_text, flatten_set
 from ..study_program import Cell
 
@@ -27,9 +27,8 @@ def read_choice(given: object, grid: Iterable[View]) -> Choice:
     for name, value in itertools.chain(*grid):
         known.setdefault(name, set()).add(value)
     choice = {}
-    for key, values in (flatten_set(given) if isinstance(given, dict)
-                        else {"protocol": given}).items():
-        name = match_name(key, sorted(known), "flag among its cells")
+    table = flatten_set(given) if isinstance(given, dict) else {"protocol": given}
+    for name, values in match_keys(table, sorted(known), "flag among its cells").items():
         choice[name] = [match_name(as_text(value), sorted(known[name]), f"cell with the {name}")
                         for value in (values if isinstance(values, list) else [values])]
         if not choice[name]:
