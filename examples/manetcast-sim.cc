@@ -2,6 +2,7 @@
 
 /* Runs one scenario and prints its metrics. doc/manetcast-sim.rst describes the flags. */
 
+#include "sim/sim-outputs.h"
 #include "sim/sim-plan.h"
 #include "sim/sim-routing.h"
 #include "sim/sim-stock.h"
@@ -9,6 +10,7 @@
 
 #include "ns3/global-value.h"
 #include "ns3/ipv4-address-helper.h"
+#include "ns3/manetcast-config.h"
 #include "ns3/manetcast-module.h"
 #include "ns3/node-list.h"
 #include "ns3/simulator.h"
@@ -19,10 +21,7 @@
 #endif
 
 #include <cstdio>
-#include <cstring>
-#include <fstream>
 #include <iostream>
-#include <sys/resource.h>
 #include <unistd.h>
 
 using namespace ns3;
@@ -78,32 +77,6 @@ InstallEnergy(const Flags& flags,
     ManetcastEnergyHelper(model).Install(devices, joules);
 }
 
-/* ns-3 aborts if it cannot open an output file. */
-static void
-CheckWritable(const Flags& flags, const std::string& name, const std::string& path)
-{
-    if (!std::ofstream(path, std::ios::app))
-    {
-        flags.Refuse(name, "cannot write " + path + ": " + std::strerror(errno));
-    }
-}
-
-static void
-EnablePcap(const Flags& flags, const NetDeviceContainer& devices)
-{
-    rlimit files{};
-    getrlimit(RLIMIT_NOFILE, &files);
-    if (files.rlim_cur < devices.GetN() + 16)
-    {
-        flags.Refuse("pcap", "a capture per node needs more open files than ulimit -n allows");
-    }
-    for (uint32_t i = 0; i < devices.GetN(); i++)
-    {
-        CheckWritable(flags, "pcap", flags.GetText("pcap") + "-" + std::to_string(i) + "-0.pcap");
-    }
-    ManetcastRadioHelper::EnablePcap(flags.GetText("pcap"), devices);
-}
-
 static void
 PrintProgress(int percent, double duration)
 {
@@ -121,19 +94,19 @@ RunAndSave(const Flags& flags,
            const ManetcastRow& parameters)
 {
     const double duration = parameters.Get("duration");
+    CheckOutputsWritable(flags, nodes.GetN());
     if (flags.Has("db"))
     {
         ManetcastResults::PrepareDatabase(flags.GetText("db"));
     }
     if (flags.Has("pcap"))
     {
-        EnablePcap(flags, devices);
+        ManetcastRadioHelper::EnablePcap(flags.GetText("pcap"), devices);
     }
 #ifdef MANETCAST_HAVE_NETANIM
     std::unique_ptr<AnimationInterface> animation;
     if (flags.Has("anim"))
     {
-        CheckWritable(flags, "anim", flags.GetText("anim"));
         animation = std::make_unique<AnimationInterface>(flags.GetText("anim"));
         animation->SetMaxPktsPerTraceFile(UINT64_MAX);
     }
@@ -148,7 +121,6 @@ RunAndSave(const Flags& flags,
     {
         /* A page of a few megabytes at most. */
         const double steps = std::clamp(3e5 / nodes.GetN(), 20.0, 4000.0);
-        CheckWritable(flags, "replay", flags.GetText("replay"));
         recorder.EnableReplay(Seconds(std::max(0.25, duration / steps)));
     }
     const bool onTerminal = isatty(STDERR_FILENO);
@@ -221,6 +193,7 @@ Simulate(const Flags& flags)
     {
         parameters.Set(name, value);
     }
+    CheckOutputsSafe(flags, field.nodes.GetN());
 
     if (flags.GetSwitch("check"))
     {
@@ -248,7 +221,11 @@ Run(const Flags& flags)
     }
     const auto guard = arguments.empty() ? nullptr : std::make_unique<AbortGuard>(arguments);
 
-    if (flags.GetSwitch("listProtocols"))
+    if (flags.GetSwitch("version"))
+    {
+        std::cout << "manetcast-sim " MANETCAST_VERSION " (ns-" MANETCAST_NS3_VERSION ")\n";
+    }
+    else if (flags.GetSwitch("listProtocols"))
     {
         PrintProtocols(std::cout);
     }

@@ -2,6 +2,8 @@
 
 #include "manetcast-replay.h"
 
+#include "manetcast-run-files.h"
+
 #include "ns3/manetcast-input-error.h"
 #include "ns3/manetcast-node-senses.h"
 #include "ns3/manetcast-power-switch.h"
@@ -135,6 +137,7 @@ Replay::Sample(const std::vector<NodeState>& nodes)
 void
 Replay::Save(const std::string& path, const ManetcastResults& results) const
 {
+    CheckPageMayReplace(path);
     const std::string_view mark = "@RUN@";
     std::ofstream page(path);
     page << PAGE.substr(0, PAGE.find(mark)) << "{\"run\":" << EscapeForScript(results.run.ToJson())

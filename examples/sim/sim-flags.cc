@@ -23,6 +23,11 @@ struct Flag
     const char* help;
 };
 
+/*
+ * SEM parses the help, and passes each flag in every run: as what stands in square brackets on its
+ * line, or else as None. So defaults are shown in round brackets, which keeps them from counting as
+ * given. SEM also takes the line's last "--word" before a ':', '=', '?' or '|' for the flag's name.
+ */
 const Flag FLAGS[] = {
     {"protocol", "", "the routing protocol; see --listProtocols"},
     {"listProtocols", nullptr, "list the protocols and exit"},
@@ -93,7 +98,8 @@ void
 PrintAndExit(const char* program, const std::string& argument)
 {
     CommandLine line("manetcast-sim");
-    line.Usage("Runs one scenario of a mobile ad hoc network and prints its metrics.");
+    line.Usage("Runs one scenario of a mobile ad hoc network and prints its metrics.\n"
+               "With --version, it prints the versions of manetcast and ns-3 instead.");
     bool off = false;
     for (const Flag& flag : FLAGS)
     {
@@ -131,7 +137,17 @@ Flags::Flags(int argc, char** argv)
         {
             throw ManetcastInputError("--", name, " needs a value, as --", name, "=VALUE");
         }
-        if (flag && name == "set" && Has(name))
+        const bool isSeed = name == "RngRun" || name == "RngSeed";
+        if ((flag || isSeed) && value == "None")
+        {
+            continue;
+        }
+        if (name == "version")
+        {
+            Require(equals == std::string::npos, "--version takes no value");
+            m_given[name] = "true";
+        }
+        else if (flag && name == "set" && Has(name))
         {
             m_given[name] += value.empty() ? "" : "," + value;
         }
@@ -139,7 +155,7 @@ Flags::Flags(int argc, char** argv)
         {
             m_given[name] = !flag->initial && value.empty() ? "true" : value;
         }
-        else if (name == "RngRun" || name == "RngSeed")
+        else if (isSeed)
         {
             /* ns-3 would wrap a negative number round, and aborts much later on a seed out of its
              * range. */
@@ -153,11 +169,10 @@ Flags::Flags(int argc, char** argv)
         }
         else
         {
-            if (name == "help" || name == "version" || name.rfind("Print", 0) == 0)
+            if (name == "help" || name.rfind("Print", 0) == 0)
             {
                 const AbortGuard guard(argument);
                 for (const char* known : {"help",
-                                          "version",
                                           "PrintHelp",
                                           "PrintVersion",
                                           "PrintGroups",

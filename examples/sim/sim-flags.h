@@ -28,7 +28,7 @@ class Flags
     /** Also applies ns-3's own arguments, and exits after those that only print. */
     Flags(int argc, char** argv);
 
-    /** A flag with an empty value counts as not given, which is how SEM passes the defaults. */
+    /** A flag counts as not given if its value is empty, or is None, which SEM passes for it. */
     bool Has(const std::string& name) const;
 
     /** \return the flag's text, or its default */

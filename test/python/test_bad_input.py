@@ -20,7 +20,7 @@ BAD_ANYWHERE = """
     --initialEnergy=0 | --set=Jitter | --set=Bogus=1 | --set=Jitter=-1 | --set=Prediction=maybe
     --RngRun=-1 | --RngRun=x | --RngRun= | --RngSeed=0 | --pcap=missing/air | --PrintAttributes=x
     --ns3::Bogus::Name=1 | --ns3::Ipv4L3Protocol::DefaultTtl=3x | --ChecksumEnabled=maybe
-    --SchedulerType=ns3::Node | --SimulatorImplementationType=x
+    --version=1 | --SchedulerType=ns3::Node | --SimulatorImplementationType=x
     --ns3::WifiRemoteStationManager::NonUnicastMode=x
     --ns3::WifiPhy::ChannelSettings={7,33,BAND_5GHZ,0}
     --range=100 --ns3::WifiPhy::TxPowerStart=3 | --ns3::manetcast::StreamSource::Rate=9
