@@ -65,6 +65,7 @@ def unpacked(tmp_path_factory):
 
 
 def assert_campaigns_work(command):
+    assert call(command, "--version") == f"manetcast {VERSION}\n"
     Path("study.toml").write_text(STUDY)
     assert "4 runs succeeded" in call(command, "sweep", "study.toml", "--db=runs.db")
     call(command, "report", "runs.db", "--out=report.html", "--metrics=pdr")

@@ -9,8 +9,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from conftest import (BEACON_BUILT, CLUSTER, MULTICAST, PROTOCOLS, SMALL, assert_refused, chain,
-                      column, command, output, read_capture, refuse, run, simulate, summary,
+from conftest import (BEACON_BUILT, CLUSTER, MULTICAST, PROTOCOLS, ROOT, SMALL, assert_refused,
+                      chain, column, command, output, read_capture, refuse, run, simulate, summary,
                       write_trace, written)
 from pytest import approx
 
@@ -73,6 +73,13 @@ def test_list_of_protocols_has_the_name_first():
 @pytest.mark.parametrize("flag", ["--PrintHelp", "--help"])
 def test_help_lists_every_flag(flag):
     assert set(re.findall(r"^ +--(\w+):", output(flag), re.MULTILINE)) >= set(FLAGS)
+
+
+@pytest.mark.parametrize("program", ["manetcast-sim", "manetcast", "manetcastd"])
+def test_each_program_prints_its_version(program):
+    version = (ROOT / "VERSION").read_text().strip()
+    rest = f" (ns-{simulate(**SMALL)['ns3_version']})" if program == "manetcast-sim" else ""
+    assert output("--version", program=program) == f"{program} {version}{rest}\n"
 
 
 def test_empty_values_mean_the_defaults():

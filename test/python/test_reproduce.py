@@ -226,3 +226,18 @@ def test_our_designs_are_judged_on_seeds_that_they_were_not_tuned_on(name):
 def test_a_claim_finds_a_parameter_that_was_typed_in_another_case():
     claims = reproduce(STUDY.replace("DataDelivery", "datadelivery").replace("part =", "Part ="))
     assert claims["mean"]["verdict"] == "holds"
+
+
+def test_a_claim_is_printed_in_any_locale(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    study = write_study(GRID + f'[[claims]]\nclaim = "\\u2265 1"\n{AGAINST_TREE}above = 1')
+    assert "\\u2265 1" in succeed("reproduce", study, "--scale=small", "--out=out").stdout
+
+
+def test_a_caveat_is_shown_wherever_its_verdict_is():
+    caveat = "All nodes hear each other."
+    study = write_study(GRID + f'[[claims]]\nclaim = "c"\ncaveat = "{caveat}"\n'
+                        f'{AGAINST_TREE}above = 1')
+    assert caveat in succeed("reproduce", study, "--scale=small", "--out=out").stdout
+    assert json.loads(Path("out/claims.json").read_text())[0]["caveat"] == caveat
+    assert caveat in Path("out/report.html").read_text()

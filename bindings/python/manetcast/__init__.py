@@ -10,6 +10,9 @@ from .programs import run
 from .reproduction import reproduce
 from .study import Study, read_study
 from .tables import export, load
+from .version import find_version
+
+__version__ = find_version()
 
 __all__ = ["InputError", "RunError", "Study", "Tally", "algorithms", "emulate", "export", "load",
            "merge", "read_study", "reproduce", "run", "sweep"]

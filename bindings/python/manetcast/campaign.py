@@ -7,12 +7,13 @@ import os
 import sys
 import warnings
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, Mapping
 
 from .database import Database
 from .errors import InputError
 from .executors import run_locally, run_on_cluster
-from .files import PathLike
+from .files import Outputs, PathLike
 from .jobs import Job
 from .study import Study, read_study
 
@@ -65,9 +66,11 @@ def sweep(study: Study | Mapping[str, Any] | PathLike, db: PathLike, *, jobs: in
 
     if (jobs is not None and jobs < 1) or (timeout is not None and not 0 < timeout <= 1e6):
         raise InputError("jobs must be at least 1, and timeout above 0 and at most 1000000")
+    inputs = {} if isinstance(study, (Study, Mapping)) else {Path(study): "the study"}
     if not isinstance(study, Study):
         study = (Study.from_mapping(study, scale=scale) if isinstance(study, Mapping)
                  else read_study(study, scale))
+    Outputs(inputs | study.inputs()).add_database(db)
     wanted = _list_jobs(replace(study, timeout=timeout or study.timeout), shard)
     tally = Tally()
     with Database(db, create=True) as database:

@@ -2,12 +2,14 @@
 """The manetcast command. Its status is 1 if a run failed, and 2 for bad input."""
 
 import argparse
+import io
 import json
 import os
 import re
 import signal
 import sys
 import warnings
+from pathlib import Path
 from typing import Sequence
 
 from .campaign import sweep
@@ -15,8 +17,10 @@ from .database import merge
 from .emulation import emulate
 from .emulation.metrics import summarise
 from .errors import InputError, RunError
+from .files import Outputs
 from .reproduction import reproduce
 from .tables import export
+from .version import find_version
 
 
 def _shard(text: str) -> tuple[int, int]:
@@ -51,6 +55,8 @@ def _reproduce(given: argparse.Namespace) -> int:
     for claim in outcome.claims:
         paper = f"; the paper: {claim['paper']}" if claim["paper"] else ""
         print(f"{claim['verdict']:14} {claim['claim']}\n{'':14} {claim['measured']}{paper}")
+        if claim["caveat"]:
+            print(f"{'':14} Caveat: {claim['caveat']}")
     for protocol, count in outcome.duplicates.items():
         print(f"{protocol} delivered {count} duplicates.")
     print(f"{outcome.runs} runs, of which {outcome.failed} failed."
@@ -76,6 +82,8 @@ def _emulate(given: argparse.Namespace) -> int:
             raise InputError(f"write {argument!r} as --name=value, as for manetcast-sim")
         is_further_set = found[1] == "set" and flags.get("set") and found[2]
         flags[found[1]] = f"{flags['set']},{found[2]}" if is_further_set else found[2]
+    if given.pcap is not None:
+        Outputs({Path("/dev/stdout"): "standard output"}).reserve(given.pcap, "the capture")
     results = emulate(pcap=given.pcap, clockSkew=given.clockSkew, authenticate=given.authenticate,
                       **flags)
     print(json.dumps(results, indent=2) if given.json else summarise(results))
@@ -84,6 +92,7 @@ def _emulate(given: argparse.Namespace) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("manetcast", description="Campaigns of manetcast's runs.")
+    parser.add_argument("--version", action="version", version=f"manetcast {find_version()}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     command = commands.add_parser("sweep", help="make the runs of a study that a database lacks")
@@ -148,6 +157,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _parser().parse_args(arguments)
     given.others = others
     warnings.formatwarning = lambda message, *_, **__: f"manetcast: warning: {message}\n"
+
+    # A claim or a file's name may have letters that the terminal's encoding lacks.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
     # Slurm ends a job with this signal.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

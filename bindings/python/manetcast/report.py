@@ -13,9 +13,9 @@ import jinja2
 
 from .errors import InputError, match_name
 from .figures import Plot, label_of, plot, show
-from .files import PathLike, make_folder, write_whole
+from .files import Outputs, PathLike
 from .statistics import Comparison, Estimate, estimate, paired_difference
-from .tables import Run, read_runs
+from .tables import Run, inputs_of, read_runs
 
 _FIRST = ("pdr", "pdr_reachable", "delay_ms", "hops", "seconds_between_discoveries",
           "control_tx_packets", "energy_per_delivered_mj")
@@ -40,11 +40,11 @@ def _data_url(kind: str, content: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def keep_plot(each: Plot, name: str, folder: Path | None) -> dict[str, Any]:
-    """Writes its files, if there is a folder, and returns what a page needs."""
+def keep_plot(each: Plot, name: str, folder: Path | None, outputs: Outputs) -> dict[str, Any]:
+    """Adds its files to the outputs, if there is a folder, and returns what a page needs."""
     if folder:
-        write_whole(folder / f"{name}.svg", each.svg)
-        write_whole(folder / f"{name}.pdf", each.pdf)
+        outputs.add(folder / f"{name}.svg", "a figure", each.svg)
+        outputs.add(folder / f"{name}.pdf", "a figure", each.pdf)
     return {"name": name, "axis": each.axis or "protocol",
             "svg": _data_url("image/svg+xml", each.svg),
             "pdf": _data_url("application/pdf", each.pdf)}
@@ -58,14 +58,14 @@ def _pairs(runs: Comparison, baseline: str | None) -> list[tuple[str, str]]:
 
 
 def _section(runs: Comparison, metric: str, pairs: list[tuple[str, str]],
-             figures: Path | None) -> dict[str, Any]:
+             figures: Path | None, outputs: Outputs) -> dict[str, Any]:
     plots = []
     seen: Counter[str] = Counter()
     for each in plot(runs, metric):
         stem = re.sub(r"[^\w-]", "_", f"{metric}-by-{each.axis or 'protocol'}")[:150]
         seen[stem] += 1
         name = stem if seen[stem] == 1 else f"{stem}-{seen[stem]}"
-        plots.append(keep_plot(each, name, figures))
+        plots.append(keep_plot(each, name, figures, outputs))
     means, differences = [], []
     for scenario in runs.scenarios:
         samples = {series: runs.sample(metric, series, scenario) for series in runs.series}
@@ -104,11 +104,11 @@ def describe_runs(runs: list[Run]) -> dict[str, Any]:
             "mixed": _mixes_programs(runs), "provenance": _provenance(runs)}
 
 
-def write_page(out: PathLike, template: str, **values: Any) -> None:
+def render_page(template: str, **values: Any) -> bytes:
     pages = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent / "pages"),
                                autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     pages.filters |= {"interval": _format, "show": show}
-    write_whole(out, pages.get_template(template).render(**values).encode(errors="replace"))
+    return pages.get_template(template).render(**values).encode(errors="replace")
 
 
 def report(db: PathLike, out: PathLike, *, metrics: Sequence[str] = (),
@@ -123,10 +123,14 @@ def report(db: PathLike, out: PathLike, *, metrics: Sequence[str] = (),
               or [name for name in dict.fromkeys([*_FIRST, *compared.metrics])
                   if name in compared.metrics])
     pairs = _pairs(compared, baseline)
-    folder = make_folder(figures) if figures else None
+    outputs = Outputs(inputs_of(db, runs))
+    folder = outputs.add_folder(figures) if figures else None
+    outputs.reserve(out, "the report")
     titles = dict.fromkeys(run.job["title"] for run in runs if run.job.get("title"))
     described = describe_runs(runs)
     described["provenance"] = {"Database": [Path(db).name]} | described["provenance"]
-    write_page(out, "report.html", title="; ".join(titles) or Path(db).name, runs=compared,
-               fixed=compared.fixed, pairs=pairs, **described,
-               sections=[_section(compared, metric, pairs, folder) for metric in chosen])
+    outputs.fill(out, render_page(
+        "report.html", title="; ".join(titles) or Path(db).name, runs=compared,
+        fixed=compared.fixed, pairs=pairs, **described,
+        sections=[_section(compared, metric, pairs, folder, outputs) for metric in chosen]))
+    outputs.write()

@@ -4,12 +4,15 @@
 import csv
 import io
 import json
+import re
+import shlex
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .database import DETAILS, Database, Row
 from .errors import match_name
-from .files import PathLike, write_whole
+from .files import Outputs, PathLike
 from .programs import as_text
 
 if TYPE_CHECKING:
@@ -76,6 +79,18 @@ def read_runs_by_key(db: PathLike) -> dict[str, Run]:
                 for job in database.rows("sweep_runs")}
 
 
+def inputs_of(db: PathLike, runs: list[Run]) -> dict[Path, str]:
+    """The database and its runs' mobility files, each with its role for messages."""
+    traces = {}
+    for run in runs:
+        if trace := run.parameters.get("mobility"):
+            # A sweep records the folder in which the run started. For other runs, assume this one.
+            found = re.match(r"cd ((?:'[^']*'|\"'\"|[^\s'\"\\])+) && ", run.job.get("command", ""))
+            folder = shlex.split(found[1])[0] if found else "."
+            traces[Path(folder, str(trace))] = "a mobility file of these runs"
+    return traces | {Path(db): "the results database"}
+
+
 def _flatten(runs: list[Run]) -> tuple[list[str], list[Row]]:
     """Columns of a kind stand together. A parameter that has a metric's name gets a prefix."""
     groups: list[list[Row]] = []
@@ -119,10 +134,13 @@ def _defuse(value: object) -> object:
 
 def export(db: PathLike, out: PathLike) -> int:
     """Writes a CSV file with a row for each run, failed ones too. Returns how many."""
-    columns, rows = _flatten(read_runs(db))
+    runs = read_runs(db)
+    columns, rows = _flatten(runs)
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_defuse, columns))
     writer.writerows([_defuse(row.get(name)) for name in columns] for row in rows)
-    write_whole(out, text.getvalue().encode(errors="replace"))
+    outputs = Outputs(inputs_of(db, runs))
+    outputs.add(out, "the table", text.getvalue().encode(errors="replace"))
+    outputs.write()
     return len(rows)

@@ -3,7 +3,6 @@
 
 import contextlib
 import heapq
-import os
 import resource
 import secrets
 import sys
@@ -14,7 +13,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ..errors import InputError, RunError
-from ..files import PathLike, write_whole
+from ..files import Outputs, PathLike
 from ..programs import as_text
 from .capture import Capture
 from .daemon import Daemon, address_of
@@ -119,8 +118,10 @@ def emulate(*, pcap: PathLike | None = None, clockSkew: float = 0, authenticate:
         raise InputError(f"--clockSkew: {clockSkew} is not from -1e8 to 1e8 seconds")
     if authenticate and abs(clockSkew) >= 5:
         raise InputError("--clockSkew: with a key, the clocks must agree to within 5 s")
-    if pcap is not None and not os.access(Path(pcap).resolve().parent, os.W_OK):
-        raise InputError(f"--pcap: cannot write {pcap}")
+    outputs = Outputs({Path(flags["mobility"]): "the mobility file"} if flags.get("mobility")
+                      else {})
+    if pcap is not None:
+        outputs.reserve(pcap, "the capture")
     plan = Plan(flags)
     plan.parameters |= {"clockSkew": clockSkew, "authenticate": authenticate}
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
@@ -144,7 +145,8 @@ def emulate(*, pcap: PathLike | None = None, clockSkew: float = 0, authenticate:
             for daemon in emulation.daemons:
                 daemon.kill()
             if capture and pcap is not None:
-                write_whole(pcap, capture.as_pcap())
+                outputs.fill(pcap, capture.as_pcap())
+                outputs.write()
             results = measure(plan, traffic.arrivals, statuses, emulation.traces)
     except OSError as error:
         raise RunError(f"the emulation failed: {error}") from error

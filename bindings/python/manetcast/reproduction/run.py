@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """From a study's name to its report."""
 
+import itertools
 import json
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,10 +9,10 @@ from typing import Any
 
 from ..campaign import sweep
 from ..errors import InputError, match_name
-from ..files import PathLike, make_folder, write_whole
+from ..files import Outputs, PathLike, make_folder
 from ..programs import find_shipped
 from ..statistics import SATURATED
-from ..study import MAX_RUNS, read_study
+from ..study import MAX_RUNS, Study, read_study
 from .analysis import Analysis
 from .claims import judge
 from .rankings import rank
@@ -40,12 +41,23 @@ def find_study(name: PathLike) -> Path:
         raise InputError(f"{error} There are {', '.join(known)}, or give a file") from None
 
 
+def _reserve_outputs(path: Path, study: Study, db: PathLike, folder: Path) -> Outputs:
+    """All but the figures' files."""
+    outputs = Outputs({path: "the study"} | study.inputs())
+    outputs.add_database(db)
+    outputs.add_folder(folder)
+    outputs.add_folder(folder / "figures")
+    for name in ("claims.json", "rankings.json", "summary.csv", "report.html"):
+        outputs.reserve(folder / name, f"the output {name}")
+    return outputs
+
+
 def reproduce(name: PathLike, out: PathLike, *, scale: str | None = None, runs: int | None = None,
               db: PathLike | None = None, jobs: int | None = None,
               scheduler: str | None = None) -> Reproduction:
     """By default the scale is quick, if the study has one. Runs in `db` are not repeated."""
     try:
-        from .page import write_report
+        from .page import render_report
     except ImportError as error:
         raise InputError(f"a report needs Python's {error.name}") from error
     if runs is not None and not 0 < runs <= MAX_RUNS:
@@ -54,8 +66,14 @@ def reproduce(name: PathLike, out: PathLike, *, scale: str | None = None, runs: 
     study = read_study(path, scale, prefer="quick")
     study = replace(study, runs=list(range(1, runs + 1))) if runs else study
     analysis = Analysis(study, str(path))
-    folder = make_folder(out)
+    folder = Path(out)
     db = folder / "runs.db" if db is None else db
+
+    # How many files a figure takes is known only after the runs, but its first is checked now.
+    trial = _reserve_outputs(path, study, db, folder)
+    for drawing, kind in itertools.product(analysis.figures, ("svg", "pdf")):
+        trial.reserve(folder / "figures" / f"{drawing.name}.{kind}", "a figure")
+    make_folder(folder)
     sweep(study, db, jobs=jobs, scheduler=scheduler)
 
     results = Results(study, db, analysis.formulas)
@@ -68,8 +86,12 @@ def reproduce(name: PathLike, out: PathLike, *, scale: str | None = None, runs: 
              *(each.metric for each in analysis.figures),
              *(each.metric for each in analysis.rankings), *analysis.formulas.keys() & {SATURATED},
              "duplicates"]
+    outputs = _reserve_outputs(path, study, db, folder)
     for file, entries in ("claims.json", outcome.claims), ("rankings.json", outcome.rankings):
-        write_whole(folder / file, (json.dumps(entries, indent=1) + "\n").encode())
-    write_whole(folder / "summary.csv", results.as_csv(list(dict.fromkeys(shown))).encode())
-    write_report(folder, study, analysis.figures, results, outcome.claims, outcome.rankings)
+        outputs.fill(folder / file, (json.dumps(entries, indent=1) + "\n").encode())
+    outputs.fill(folder / "summary.csv", results.as_csv(list(dict.fromkeys(shown))).encode())
+    outputs.fill(folder / "report.html",
+                 render_report(folder / "figures", outputs, study, analysis.figures, results,
+                               outcome.claims, outcome.rankings))
+    outputs.write()
     return outcome
