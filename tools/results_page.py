@@ -43,6 +43,16 @@ def verdict(claim: Claim) -> str:
     return "**does not hold**" if claim["verdict"] == "does not hold" else str(claim["verdict"])
 
 
+def claims_table(head: Sequence[str], keys: Sequence[str], claims: Sequence[Claim]) -> str:
+    """The last column is the verdict. One that has a caveat points to it, below the table."""
+    caveats = list(dict.fromkeys(each["caveat"] for each in claims if each.get("caveat")))
+    marks = {text: f", caveat {number}" for number, text in enumerate(caveats, 1)}
+    rows = [(*(each[key] for key in keys), verdict(each) + marks.get(each.get("caveat"), ""))
+            for each in claims]
+    return "\n\n".join([table(head, rows), *(f"*Caveat {number}.* {text}"
+                                             for number, text in enumerate(caveats, 1))])
+
+
 def compare_links(fast: Sequence[Claim], wifi: Sequence[Claim]) -> str:
     tested = [(a, b) for a, b in zip(fast, wifi, strict=True) if a["paper"] and a["cells"]]
     differing = [(a["claim"], *(f"{each['verdict']}: {each['measured']}" for each in (a, b)))
@@ -56,12 +66,10 @@ def compare_links(fast: Sequence[Claim], wifi: Sequence[Claim]) -> str:
 def describe(folder: Path, name: str) -> str:
     claims = read_claims(folder / name)
     return "\n\n".join([
-        table(["Claim", "Paper", "Measured", "Verdict"],
-              [(each["claim"], each["paper"], each["measured"], verdict(each))
-               for each in claims if each["paper"]]),
-        table(["Our check", "Measured", "Verdict"],
-              [(each["claim"], each["measured"], verdict(each))
-               for each in claims if not each["paper"]]),
+        claims_table(["Claim", "Paper", "Measured", "Verdict"], ["claim", "paper", "measured"],
+                     [each for each in claims if each["paper"]]),
+        claims_table(["Our check", "Measured", "Verdict"], ["claim", "measured"],
+                     [each for each in claims if not each["paper"]]),
         compare_links(read_claims(folder / f"{name}-central"),
                       read_claims(folder / f"{name}-wifi"))])
 
@@ -81,8 +89,8 @@ def show_ranking(folder: Path, name: str) -> str:
 
 
 def show_targets(folder: Path) -> str:
-    return table(["Target", "Measured", "Verdict"],
-                 [(each["claim"], each["measured"], verdict(each)) for each in read_claims(folder)])
+    return claims_table(["Target", "Measured", "Verdict"], ["claim", "measured"],
+                        read_claims(folder))
 
 
 def update(path: Path, folder: Path) -> None:
