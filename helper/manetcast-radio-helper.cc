@@ -2,6 +2,8 @@
 
 #include "manetcast-radio-helper.h"
 
+#include "manetcast-run-files.h"
+
 #include "ns3/adhoc-wifi-mac.h"
 #include "ns3/arp-cache.h"
 #include "ns3/double.h"
@@ -350,9 +352,11 @@ ManetcastRadioHelper::EnablePcap(const std::string& prefix, const NetDeviceConta
     phy.SetPcapDataLinkType(WifiPhyHelper::DLT_IEEE802_11_RADIO);
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
+        const std::string file = PcapHelper().GetFilenameFromDevice(prefix, *device);
+        manetcast::CheckNotDatabase(file);
         if (const auto fast = DynamicCast<manetcast::FastNetDevice>(*device))
         {
-            fast->EnablePcap(PcapHelper().GetFilenameFromDevice(prefix, fast));
+            fast->EnablePcap(file);
         }
         else
         {

@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 char*
 mc_read_file(const char* path, size_t limit, size_t* size)
@@ -37,4 +38,34 @@ mc_read_file(const char* path, size_t limit, size_t* size)
     (void)fclose(file);
     bytes[*size] = '\0';
     return bytes;
+}
+
+static bool
+is_regular(const char* path, struct stat* status)
+{
+    return path && stat(path, status) == 0 && S_ISREG(status->st_mode);
+}
+
+bool
+mc_is_same_file(const char* path, const char* other)
+{
+    struct stat first;
+    struct stat second;
+    return is_regular(path, &first) && is_regular(other, &second) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+bool
+mc_is_database(const char* path)
+{
+    static const char mark[] = "SQLite format 3";
+    char start[sizeof mark] = "";
+    FILE* file = is_regular(path, &(struct stat){0}) ? fopen(path, "rbe") : NULL;
+    if (!file)
+    {
+        return false;
+    }
+    const size_t size = fread(start, 1, sizeof start, file);
+    (void)fclose(file);
+    return size == sizeof mark && memcmp(start, mark, sizeof mark) == 0;
 }

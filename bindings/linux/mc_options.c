@@ -2,6 +2,7 @@
 
 #include "mc_options.h"
 
+#include "mc_file.h"
 #include "mc_log.h"
 #include "mc_option_values.h"
 #include "mobility-file/mc_mobility.h"
@@ -258,6 +259,19 @@ check_combination(const mc_options* o)
             "give only one of --battery and --initial-energy");
 }
 
+/* The trace is appended to, which would spoil any of these. */
+static void
+check_trace(const mc_options* o, const char* config)
+{
+    const char* const inputs[] = {config, o->key_file, o->mobility, o->battery};
+    for (size_t i = 0; i < sizeof inputs / sizeof inputs[0]; i++)
+    {
+        require(!mc_is_same_file(o->trace, inputs[i]),
+                "--trace names a file that the daemon reads");
+    }
+    require(!mc_is_database(o->trace), "--trace names a database");
+}
+
 void
 mc_options_read(mc_options* options, int argc, char** argv)
 {
@@ -290,6 +304,7 @@ mc_options_read(mc_options* options, int argc, char** argv)
         return;
     }
     check_combination(options);
+    check_trace(options, config ? config->value : NULL);
     require(mc_param_count(options->protocol) <= MC_MAX_PARAMS,
             "the protocol has too many parameters");
     for (size_t i = 0; i < mc_param_count(options->protocol); i++)

@@ -62,6 +62,8 @@ def test_the_flags_that_the_others_spoil_are_good():
     ("--key-file .", "Is a directory"),
     ("--key-file /dev/zero", "longer than"),
     ("--user no-such-user", "no user no-such-user"),
+    ("--mobility trace.tcl --node 0 --trace ./trace.tcl", "a file that the daemon reads"),
+    (f"--trace {ROOT}/test/python/stored/0.1.0/runs.db", "--trace names a database"),
     ("--config missing", "missing: No such file"),
 ], ids=lambda text: text[:40])
 def test_a_bad_flag_is_named(arguments, cause):
