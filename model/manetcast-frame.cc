@@ -88,6 +88,18 @@ IsWholeDatagram(const Packet& packet)
            start[0] == 0x45 && (start[2] * 256U + start[3]) == packet.GetSize();
 }
 
+Ipv4Header
+RemoveIpHeader(Packet& packet)
+{
+    Ipv4Header header;
+    packet.RemoveHeader(header);
+    if (Node::ChecksumEnabled())
+    {
+        header.EnableChecksum();
+    }
+    return header;
+}
+
 bool
 ReceivedFrame::Unpack(const Ipv4Header& header, const Packet& payload)
 {

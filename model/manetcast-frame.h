@@ -84,6 +84,9 @@ class ReceivedFrame
 /** \return whether a packet is an IPv4 header without options, and all that it announces */
 bool IsWholeDatagram(const Packet& packet);
 
+/** Takes the IP header off a packet. \return the header, ready to be sent on */
+Ipv4Header RemoveIpHeader(Packet& packet);
+
 /** Bytes of IP and UDP header in front of every message. */
 constexpr uint32_t FRAME_OVERHEAD = 28;
 

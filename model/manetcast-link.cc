@@ -155,11 +155,7 @@ Link::ResendOrFail(Ptr<Packet> packet)
         m_failed(packet);
         return;
     }
-    packet->RemoveHeader(header);
-    if (Node::ChecksumEnabled())
-    {
-        header.EnableChecksum();
-    }
+    header = RemoveIpHeader(*packet);
     m_interface->Send(packet, header, header.GetDestination());
 }
 

@@ -171,8 +171,7 @@ RoutingProtocol::AnnounceForwarding(mc_datagram* datagram)
     if (datagram && datagram == m_incoming && !mc_protocol_describe(GetProtocol())->multicast)
     {
         Ptr<Packet> payload = AsPacket(datagram)->Copy();
-        Ipv4Header header;
-        payload->RemoveHeader(header);
+        const Ipv4Header header = RemoveIpHeader(*payload);
         m_forward(MakeLoopbackRoute(header.GetDestination()), payload, header);
     }
 }
@@ -181,8 +180,7 @@ void
 RoutingProtocol::DeliverDatagram(const Packet& datagram, unsigned hops)
 {
     Ptr<Packet> payload = datagram.Copy();
-    Ipv4Header header;
-    payload->RemoveHeader(header);
+    Ipv4Header header = RemoveIpHeader(*payload);
     header.SetTtl(header.GetTtl() - (hops - 1));
     const bool isMulticast = header.GetDestination().IsMulticast();
     const bool isForHere = isMulticast || IsLocal(header.GetDestination());
@@ -210,8 +208,7 @@ RoutingProtocol::DropDatagram(const Packet& datagram, mc_drop_reason reason)
         return;
     }
     Ptr<Packet> payload = datagram.Copy();
-    Ipv4Header header;
-    payload->RemoveHeader(header);
+    Ipv4Header header = RemoveIpHeader(*payload);
     if (reason == MC_DROP_HOP_LIMIT && !header.GetDestination().IsMulticast())
     {
         /* The IP layer then drops it too, and sends the Time Exceeded that traceroute needs. */

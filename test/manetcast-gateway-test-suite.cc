@@ -4,8 +4,10 @@
 
 #include "manetcast-test-network.h"
 
+#include "ns3/boolean.h"
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/flow-monitor-helper.h"
+#include "ns3/global-value.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/ipv4-static-routing-helper.h"
@@ -104,6 +106,7 @@ UnicastBothWays(const Ipv4RoutingHelper& routing)
     {
         EXPECT_EQ(flow.rxPackets, 1);
         EXPECT_EQ(flow.timesForwarded, 3);
+        EXPECT_EQ(flow.packetsDropped.size(), 0);
     }
 }
 
@@ -174,6 +177,10 @@ Fill(Suite& suite)
         ManetcastHelper routing("flood");
         routing.SetUnicastRouting(OverStaticRoutes("lpbr"));
         UnicastBothWays(routing);
+    });
+    suite.Add("unicast both ways, with checksums", [] {
+        GlobalValue::Bind("ChecksumEnabled", BooleanValue(true));
+        UnicastBothWays(OverStaticRoutes("lpbr"));
     });
     suite.Add("the TTL counts every hop", TtlCountsEveryHop);
     suite.Add("a gateway needs no table for its own wire", GatewayNeedsNoTableForItsOwnWire);
