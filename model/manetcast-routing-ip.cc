@@ -4,6 +4,7 @@
 
 #include "manetcast-routing-protocol.h"
 #include "manetcast-tags.h"
+#include "manetcast-unjoined-groups.h"
 #include "manetcast-warning.h"
 
 #include "ns3/node.h"
@@ -363,6 +364,10 @@ RoutingProtocol::Originate(Ptr<const Packet> payload, const Ipv4Header& header, 
     if (!m_core)
     {
         return;
+    }
+    if (target.IsMulticast())
+    {
+        NoteGroupSentTo(target);
     }
     FollowMtu();
     Packet untagged(*payload);

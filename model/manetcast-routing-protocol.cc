@@ -6,8 +6,10 @@
 
 #include "manetcast-battery-watch.h"
 #include "manetcast-protocol-types.h"
+#include "manetcast-unjoined-groups.h"
 #include "manetcast-warning.h"
 
+#include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/uinteger.h"
 
@@ -147,6 +149,12 @@ RoutingProtocol::DoInitialize()
             node->GetId(),
             " has no interface ",
             m_interface);
+    if (mc_protocol_describe(GetProtocol())->multicast)
+    {
+        /* It would drop each packet as that comes back from the loopback device. The protocols
+         * detect duplicates themselves. */
+        m_ipv4->SetAttribute("EnableDuplicatePacketDetection", BooleanValue(false));
+    }
     m_switch = PowerSwitch::Of(node);
     m_switch->TraceConnectWithoutContext("On", MakeCallback(&RoutingProtocol::PowerChanged, this));
 
@@ -370,6 +378,7 @@ RoutingProtocol::Join(Ipv4Address group)
 {
     CheckGroup(GetProtocol(), group);
     m_groups.insert(group);
+    NoteGroupJoined(group);
     SyncGroup(group);
 }
 

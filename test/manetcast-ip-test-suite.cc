@@ -5,6 +5,8 @@
 #include "manetcast-test-network.h"
 
 #include "ns3/aodv-helper.h"
+#include "ns3/boolean.h"
+#include "ns3/config.h"
 #include "ns3/dsdv-helper.h"
 #include "ns3/icmpv4.h"
 #include "ns3/ipv4-list-routing-helper.h"
@@ -178,6 +180,30 @@ BroadcastsGoOneHop(const std::string& protocol, const Ipv4RoutingHelper& delegat
     }
 }
 
+void
+DuplicateDetectionIsNoObstacle()
+{
+    Config::SetDefault("ns3::Ipv4L3Protocol::EnableDuplicatePacketDetection", BooleanValue(true));
+    Network network(Chain(3));
+    network.UseSimpleLink().Route("flood");
+    network.Join({2});
+    network.Multicast(4);
+    ExpectCounts(network.received, {0, 0, 4});
+}
+
+void
+UnjoinedGroupIsWarnedOf()
+{
+    Network network(Chain(2));
+    network.UseSimpleLink().Route("flood");
+    network.Stream(0, "225.9.9.9", 1);
+    network.Multicast(1);
+    network.Join({1});
+    const std::string warnings = CatchWarnings(Simulator::Destroy);
+    EXPECT_TRUE(warnings.find("225.9.9.9, which no node joined") != std::string::npos);
+    EXPECT_TRUE(warnings.find("225.1.2.4") == std::string::npos);
+}
+
 /** Follows the gateways as NetAnim does. \return the nodes after the first, as far as they lead */
 std::vector<uint32_t>
 TrackPath(const Network& network, uint32_t from, uint32_t to)
@@ -246,6 +272,8 @@ Fill(Suite& suite)
         PingAndTraceroute(routing);
     });
     suite.Add("ping without unicast routing", PingWithoutUnicastRouting);
+    suite.Add("IP's duplicate detection is no obstacle", DuplicateDetectionIsNoObstacle);
+    suite.Add("an unjoined group is warned of", UnjoinedGroupIsWarnedOf);
     suite.Add("losses send no ICMP", LossesSendNoIcmp);
     suite.Add("the tracked path follows its own flow", TrackedPathFollowsItsOwnFlow);
     for (const std::string name : {"lpbr", "flood"})
