@@ -165,6 +165,7 @@ def test_an_export_keeps_the_database_and_its_traces(alias):
     ("runs.db", "is a database"), ("other.db", "is a database"), ("runs.db-wal", "journal"),
     ("trace.tcl", "a mobility file"), ("plots/pdr-by-rate.svg", "is also the report"),
     ("plots", "a folder of the output"), ("missing/report.html", "cannot write"),
+    ("study.toml", "is a study"),
 ])
 def test_a_report_is_refused_before_its_figures_are_written(out, naming):
     manetcast.sweep(prepare_study(), "runs.db")

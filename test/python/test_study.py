@@ -46,6 +46,9 @@ def test_every_form_gives_the_same_study(form):
     (SMALL + "rate = []", ":4: rate takes a value"),
     (SMALL + "Nodes = 7", "nodes is given twice"),
     (SMALL + "RngRun = 7", ":4: give the seeds as runs"),
+    (SMALL + "runs = 7", ":4: runs is no flag; move it to the top"),
+    ('[scenario]\nprotocol = "lpbr Prediction=false"\nset.Prediction = [true, false]',
+     ":2: Prediction is given both after lpbr and as set.Prediction"),
     (SMALL + 'pcap = "a"', ":4: a study cannot set pcap"),
     (SMALL + "range = 1,250", "line 4"),
     ("runs 5\n" + SMALL, "line 1"),
@@ -106,7 +109,7 @@ def test_a_comma_with_one_meaning_is_read(flag, typed, values):
     "runs 20 # seeds", "runs: 20 seeds", "Runs twenty", "runs [1, 2, 3]", "rusn 20 # seeds",
     "rusn [1, 2]", "20 runs", "Speed study with 20 seeds", "number of runs = 20", "max speed=5",
     "\u201cruns\u201d = 20", "runs \uff1d 20", "- runs = 20", "timeout 1e3", "program ./mine",
-    'program: "mine"', 'common.link "fast"', "link fast",
+    'program: "mine"', 'common.link "fast"', "link fast", "runs3",
 ])
 def test_a_first_line_that_may_be_a_setting_is_refused(line):
     with pytest.raises(manetcast.InputError, match="study.toml: line 2: .* may be a setting"):

@@ -99,6 +99,8 @@ class Outputs:
         """Checks a file ahead of the work that gives its content to fill()."""
         _check_not_database(path)
         self._claim(path, role)
+        if os.path.isfile(path) and os.path.realpath(path).lower().endswith(".toml"):
+            raise InputError(f"{path} is a study, and is not overwritten")
         if os.path.isdir(path):
             raise InputError(f"cannot write {path}: Is a directory")
         folder = Path(os.path.realpath(path)).parent

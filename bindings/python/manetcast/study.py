@@ -80,6 +80,10 @@ def _split_protocol(cell: Cell) -> Cell:
     name, *settings = str(cell.get("protocol", "")).split() or [""]
     if not settings:
         return cell
+    axes = {flag.lower(): as_text(value) for flag, value in cell.items()}
+    for parameter, _, value in (setting.partition("=") for setting in settings):
+        if axes.get(f"set.{parameter.lower()}", value) != value:
+            raise InputError(f"{parameter} is given both after {name} and as set.{parameter}")
     return cell | {"protocol": name, "set": ",".join(filter(None, [str(cell.get("set", "")),
                                                                    *settings]))}
 
@@ -152,6 +156,9 @@ class _Reader:
         with self.about("RngRun"):
             if "rngrun" in map(str.lower, table):
                 raise InputError("give the seeds as runs, above [scenario]")
+        with self.about("runs"):
+            if "runs" in table and "runs" not in self.program.flags:
+                raise InputError(f"runs is no flag; move it to the top, above [{key}]")
         flags = flatten_set(self.spell(table, [*self.program.flags, "RngSeed"], "flag"))
         self.check_distinct(name.removeprefix("set.") for name in flags if name.startswith("set."))
         grid = {}
@@ -204,9 +211,10 @@ class _Reader:
                 raise InputError(f"this is {total} runs, and a study may have 1 to {MAX_RUNS}")
         cells: dict[str, list[Cell]] = {}
         for name, grid in parts:
-            cells.setdefault(name, []).extend(
-                _split_protocol(dict(zip(grid, values)))
-                for values in itertools.product(*grid.values()))
+            with self.about("protocol"):
+                cells.setdefault(name, []).extend(
+                    _split_protocol(dict(zip(grid, values)))
+                    for values in itertools.product(*grid.values()))
         return cells
 
     def read_scale(self, scales: object, name: str | None, prefer: str) -> tuple[str,

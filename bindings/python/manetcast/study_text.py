@@ -22,6 +22,8 @@ _SETTINGS = {"runs": r"runs?|seeds?|rngruns?|rep(lic|etit)\w+", "timeout": "time
 _SETTING_SHAPE = re.compile(r"""[\w\s.:"'\u2018-\u201d-]*[=\uff1d]"""
                             r"|[\w.]+[^\w.]\W*\d+([.,]\d+)?\W*$|[\w.]+[\s:]*\[[\W\d]*$")
 
+_NUMBER_AFTER_WORD = re.compile(r"^([A-Za-z]+)(?=\d+$)")
+
 
 def decode(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -47,7 +49,7 @@ class Title:
         text = self.text.partition("#")[0].strip()
         if text.startswith(_OTHER_COMMENTS):
             return
-        first, *others = re.findall(r"\w+", text) or [""]
+        first, *others = re.findall(r"\w+", _NUMBER_AFTER_WORD.sub(r"\1 ", text)) or [""]
         keys = (*_SETTINGS, "common")
         begins_with_key = first in (*keys, *flags) or (first.lower() in keys
                                                        and re.search(r"[\d:./{]", text))
