@@ -2,6 +2,7 @@
 
 #include "manetcast-attachments.h"
 
+#include "ns3/ipv4-routing-helper.h"
 #include "ns3/manetcast-routing-protocol.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/yans-wifi-phy.h"
@@ -24,7 +25,7 @@ IsRoutedOn(const std::vector<Ptr<RoutingProtocol>>& protocols,
     const auto own = std::find_if(protocols.begin(), protocols.end(), [&](const auto& protocol) {
         return mc_protocol_describe(protocol->GetProtocol())->multicast == multicast;
     });
-    return own == protocols.end() || (*own)->GetDevice() == device ||
+    return own == protocols.end() || (*own)->GetDevice() == device || (*own)->IsWiredHost() ||
            (!multicast && protocols.back()->GetNRoutingProtocols() > 0);
 }
 
@@ -48,9 +49,15 @@ Attachment::FindAll(Ptr<Node> node)
         added.m_interface = ipv4->GetInterface(interface);
         added.m_routesMulticast = IsRoutedOn(protocols, device, true);
         added.m_routesUnicast = IsRoutedOn(protocols, device, false);
-        added.m_isWire = device->IsPointToPoint() || type == "ns3::CsmaNetDevice" ||
-                         (std::count(radios.begin(), radios.end(), device) == 0 &&
-                          type != "ns3::MeshPointDevice");
+        added.m_isWire =
+            RadioTap::IsWire(device) || (std::count(radios.begin(), radios.end(), device) == 0 &&
+                                         type != "ns3::MeshPointDevice");
+        if (!added.m_routesMulticast)
+        {
+            added.m_table =
+                Ipv4RoutingHelper::GetRouting<Ipv4StaticRouting>(ipv4->GetRoutingProtocol());
+            added.m_index = interface;
+        }
         added.m_tap = added.m_isWire ? nullptr : RadioTap::Of(device);
         if (const Ptr<WifiNetDevice> wifi = DynamicCast<WifiNetDevice>(device))
         {
@@ -67,15 +74,30 @@ Attachment::FindAll(Ptr<Node> node)
     return attachments;
 }
 
+static bool
+HasMulticastRouteTo(const Ipv4StaticRouting& table, uint32_t interface)
+{
+    for (uint32_t i = 0; i < table.GetNMulticastRoutes(); i++)
+    {
+        const std::vector<uint32_t> outputs = table.GetMulticastRoute(i).GetOutputInterfaces();
+        if (std::count(outputs.begin(), outputs.end(), interface) > 0)
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool
 Attachment::Refresh()
 {
-    const auto before = std::tuple(m_isUp, m_range, m_frequency, m_width);
+    const auto before = std::tuple(m_isUp, m_routesMulticast, m_range, m_frequency, m_width);
+    m_routesMulticast = m_table ? HasMulticastRouteTo(*m_table, m_index) : m_routesMulticast;
     m_isUp = !m_interface || (m_interface->IsUp() && m_interface->GetNAddresses() > 0);
     m_range = m_tap && m_tap->HasRange() ? m_tap->GetRange() : 0;
     m_frequency = m_phy ? m_phy->GetFrequency() : 0;
     m_width = m_hasSubchannels ? m_phy->GetChannelWidth() : 0;
-    return before != std::tuple(m_isUp, m_range, m_frequency, m_width);
+    return before != std::tuple(m_isUp, m_routesMulticast, m_range, m_frequency, m_width);
 }
 
 void

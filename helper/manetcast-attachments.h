@@ -5,6 +5,7 @@
 
 #include "ns3/channel.h"
 #include "ns3/ipv4-interface.h"
+#include "ns3/ipv4-static-routing.h"
 #include "ns3/manetcast-radio-tap.h"
 #include "ns3/node.h"
 
@@ -78,6 +79,8 @@ class Attachment
     const Channel* m_channel{nullptr};
     Ptr<Ipv4Interface> m_interface;
     Ptr<RadioTap> m_tap;
+    Ptr<Ipv4StaticRouting> m_table; //!< set where only its routes take multicast out
+    uint32_t m_index{0};
     const WifiPhy* m_phy{nullptr};
     bool m_isWire{false};
     bool m_hasSubchannels{false};

@@ -139,6 +139,7 @@ ManetcastRecorder::GetResults() const
     {
         throw ManetcastInputError("get the recorder's results before Simulator::Destroy()");
     }
+    m_watcher->WarnOfUnwatchedNodes();
     ManetcastResults results;
     results.parameters = m_parameters;
     DescribeRun(m_watcher->stations[0].name, m_watcher->stations[0].protocols, results);

@@ -65,6 +65,41 @@ Watcher::Watch(Ptr<Node> node)
 }
 
 void
+Watcher::WarnOfUnwatchedNodes() const
+{
+    std::set<uint32_t> watched;
+    std::set<Ptr<Channel>> channels;
+    for (const Station& station : stations)
+    {
+        watched.insert(station.id);
+        const Ptr<NetDevice> radio = RadioTap::FindRadio(station.node);
+        if (RadioTap::IsRadio(radio) && radio->GetChannel())
+        {
+            channels.insert(radio->GetChannel());
+        }
+    }
+    for (const Ptr<Channel>& channel : channels)
+    {
+        for (size_t i = 0; i < channel->GetNDevices(); i++)
+        {
+            const Ptr<Node> node = channel->GetDevice(i)->GetNode();
+            const Ptr<Ipv4> ipv4 = node->GetObject<Ipv4>();
+            if (watched.count(node->GetId()) == 0 && ipv4 &&
+                ipv4->GetInterfaceForDevice(channel->GetDevice(i)) >= 0)
+            {
+                WarnOnce(
+                    JoinMessage(
+                        "node ",
+                        node->GetId(),
+                        " shares a channel with recorded nodes, but the recorder was not given it. "
+                        "If it relays, then hops, costs and 'reachable' are too low"),
+                    "unwatched node");
+            }
+        }
+    }
+}
+
+void
 Watcher::NoteAddresses(uint32_t index)
 {
     const Ptr<Ipv4> ipv4 = stations[index].ipv4;
@@ -277,6 +312,13 @@ Watcher::Delivered(uint32_t index, const Ipv4Header& header, Ptr<const Packet> p
     /* An empty trail is a sending member's own copy. */
     if (!stations[index].isOn || !payload->PeekPacketTag(m_trail) ||
         m_trail.recorder != GetMark() || m_trail.path.empty())
+    {
+        return;
+    }
+
+    /* A second radio, or a node under another protocol, hands up a whole frame with its datagram.
+     */
+    if (header.GetTtl() == 1 && ReceivedFrame().Unpack(header, *payload))
     {
         return;
     }

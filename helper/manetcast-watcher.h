@@ -46,6 +46,7 @@ class Watcher : public SimpleRefCount<Watcher>
     }
 
     void Watch(Ptr<Node> node);
+    void WarnOfUnwatchedNodes() const;
     void Sample();
     void SampleEachStep();
 

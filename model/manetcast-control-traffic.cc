@@ -16,6 +16,7 @@ namespace
 {
 
 constexpr size_t IP_HEADER_SIZE = 20;
+constexpr uint8_t PLAIN_IPV4 = 0x45; //!< the first byte of a header without options
 constexpr uint8_t PROTOCOL_UDP = 17;
 constexpr uint16_t MORE_FRAGMENTS = 0x2000;
 constexpr uint16_t FRAGMENT_OFFSET = 0x1fff;
@@ -77,29 +78,8 @@ IsOnControlPort(const uint8_t* ip, size_t size)
             IsControlPort(ReadU16(ip + IP_HEADER_SIZE + 2)));
 }
 
-} // namespace
-
-void
-AddControlPort(uint16_t port)
-{
-    ForgetAtDestroy();
-    g_ports.insert(port);
-}
-
-bool
-IsControlPort(uint16_t port)
-{
-    return g_ports.count(port) != 0;
-}
-
-bool
-HasControlPorts()
-{
-    return !g_ports.empty();
-}
-
 mc_observation
-ObserveBytes(const uint8_t* bytes, size_t size)
+ObserveDatagram(const uint8_t* bytes, size_t size)
 {
     mc_observation seen = mc_observe(bytes, size);
     if (size < IP_HEADER_SIZE)
@@ -127,6 +107,51 @@ ObserveBytes(const uint8_t* bytes, size_t size)
     {
         ForgetAtDestroy();
         g_fragmentedControl[IdOf(bytes)] = seen.traffic;
+    }
+    return seen;
+}
+
+} // namespace
+
+void
+AddControlPort(uint16_t port)
+{
+    ForgetAtDestroy();
+    g_ports.insert(port);
+}
+
+bool
+IsControlPort(uint16_t port)
+{
+    return g_ports.count(port) != 0;
+}
+
+bool
+HasControlPorts()
+{
+    return !g_ports.empty();
+}
+
+mc_observation
+ObserveBytes(const uint8_t* bytes, size_t size)
+{
+    mc_observation seen = ObserveDatagram(bytes, size);
+    if (!HasControlPorts() || !seen.carries_data || seen.overhead == 0 || bytes[9] != PROTOCOL_UDP)
+    {
+        return seen;
+    }
+
+    /* This is a frame of manetcast's, and the datagram in it may be on a control port. */
+    if (size < seen.overhead + IP_HEADER_SIZE + 4)
+    {
+        seen.needs_rest = size < ReadU16(bytes + 2);
+        return seen;
+    }
+    const uint8_t* inner = bytes + seen.overhead;
+    if (inner[0] == PLAIN_IPV4 && !ObserveDatagram(inner, size - seen.overhead).carries_data)
+    {
+        return AsControl(bytes,
+                         seen.traffic == MC_TRAFFIC_DATA ? MC_TRAFFIC_CONTROL : seen.traffic);
     }
     return seen;
 }

@@ -65,16 +65,29 @@ RadioTap::Of(Ptr<NetDevice> device)
     return tap;
 }
 
+bool
+RadioTap::IsRadio(Ptr<NetDevice> device)
+{
+    const Ptr<RadioTap> tap = device ? device->GetObject<RadioTap>() : nullptr;
+    return DynamicCast<WifiNetDevice>(device) || (tap && tap->ReportsFailures());
+}
+
+bool
+RadioTap::IsWire(Ptr<NetDevice> device)
+{
+    return device->IsPointToPoint() ||
+           device->GetInstanceTypeId().GetName() == "ns3::CsmaNetDevice";
+}
+
 /* Switching a node off gives each of its devices a plain tap, so that alone proves little. */
 static int
 RankAsRadio(Ptr<NetDevice> device)
 {
-    Ptr<RadioTap> tap = device->GetObject<RadioTap>();
-    if (DynamicCast<WifiNetDevice>(device) || (tap && tap->ReportsFailures()))
+    if (RadioTap::IsRadio(device))
     {
         return 3;
     }
-    return tap ? 2 : DynamicCast<LoopbackNetDevice>(device) ? 0 : 1;
+    return device->GetObject<RadioTap>() ? 2 : DynamicCast<LoopbackNetDevice>(device) ? 0 : 1;
 }
 
 static bool
@@ -225,7 +238,7 @@ RadioTap::SetSilenced(bool silenced)
     const int32_t interface = ipv4 ? ipv4->GetInterfaceForDevice(device) : -1;
     if (interface >= 0 && silenced != m_silenced)
     {
-        silenced ? ipv4->SetDown(interface) : ipv4->SetUp(interface);
+        silenced ? m_outage.Begin(ipv4, interface) : m_outage.End(ipv4, interface);
     }
     m_silenced = silenced;
 }

@@ -3,6 +3,8 @@
 #ifndef MANETCAST_RADIO_TAP_H
 #define MANETCAST_RADIO_TAP_H
 
+#include "manetcast-interface-outage.h"
+
 #include "ns3/mc_message.h"
 #include "ns3/net-device.h"
 #include "ns3/nstime.h"
@@ -68,6 +70,12 @@ class RadioTap : public Object
      * hoc mode come first, and among them those that have an IPv4 address.
      */
     static std::vector<Ptr<NetDevice>> FindRadios(Ptr<Node> node);
+
+    /** \return whether this is Wi-Fi, or another device that reports failed frames; not for null */
+    static bool IsRadio(Ptr<NetDevice> device);
+
+    /** \return whether this is a point-to-point or CSMA device */
+    static bool IsWire(Ptr<NetDevice> device);
 
     /** \return the first of FindRadios(), or null */
     static Ptr<NetDevice> FindRadio(Ptr<Node> node);
@@ -139,6 +147,7 @@ class RadioTap : public Object
     bool m_silenced{false};
 
   private:
+    InterfaceOutage m_outage;
     bool m_addressesKnown{false};
     double m_range;
     double m_lossExponent;

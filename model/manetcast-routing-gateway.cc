@@ -7,7 +7,7 @@
 
 #include "manetcast-routing-protocol.h"
 
-#include "ns3/ipv4-global-routing.h"
+#include "ns3/channel.h"
 #include "ns3/ipv4-routing-helper.h"
 #include "ns3/ipv4-static-routing.h"
 
@@ -64,7 +64,8 @@ RoutingProtocol::FindTarget(Ipv4Address destination) const
 
     /* These two take the whole subnet for one link. Other protocols name a true neighbour. */
     const bool isFixed =
-        DynamicCast<Ipv4StaticRouting>(giver) || DynamicCast<Ipv4GlobalRouting>(giver);
+        DynamicCast<Ipv4StaticRouting>(giver) ||
+        (giver && giver->GetInstanceTypeId().GetName() == "ns3::Ipv4GlobalRouting");
     return isFixed && PeekPointer(route->GetOutputDevice()) == m_device &&
                    Routes(route->GetGateway())
                ? route->GetGateway()
@@ -101,24 +102,85 @@ RoutingProtocol::ForwardIn(Ptr<const Packet> payload,
 void
 RoutingProtocol::ForwardOut(Ptr<const Packet> payload, const Ipv4Header& header)
 {
-    /* A list would deliver a multicast a second time. */
-    const bool isMulticast = header.GetDestination().IsMulticast();
-    Ptr<Ipv4RoutingProtocol> router = m_ipv4->GetRoutingProtocol();
-    if (isMulticast)
+    if (header.GetDestination().IsMulticast())
     {
-        router = Ipv4RoutingHelper::GetRouting<Ipv4StaticRouting>(GetDelegate());
+        ForwardByMulticastRoutes(payload, header, GetDevice());
     }
-    const bool isRouted = router && router->RouteInput(payload,
+    else if (!m_ipv4->GetRoutingProtocol()->RouteInput(payload,
                                                        header,
                                                        GetDevice(),
                                                        m_forward,
                                                        m_forwardMulticast,
                                                        m_deliver,
-                                                       m_error);
-    if (!isRouted && !isMulticast)
+                                                       m_error))
     {
         ReportRouteError(payload, header);
     }
+}
+
+/* This goes past any list, which would deliver the packet a second time. */
+void
+RoutingProtocol::ForwardByMulticastRoutes(Ptr<const Packet> payload,
+                                          const Ipv4Header& header,
+                                          Ptr<const NetDevice> idev)
+{
+    const bool isRouter = m_ipv4->GetNInterfaces() > 2 && GetDelegate();
+    if (const auto table =
+            isRouter ? Ipv4RoutingHelper::GetRouting<Ipv4StaticRouting>(GetDelegate()) : nullptr)
+    {
+        table->RouteInput(payload, header, idev, m_forward, m_forwardMulticast, m_deliver, m_error);
+    }
+}
+
+bool
+RoutingProtocol::IsWiredHost() const
+{
+    if (m_link || m_interface != 0 || !GetDevice() || !RadioTap::IsWire(GetDevice()))
+    {
+        return false;
+    }
+    std::vector<Ptr<Node>> unvisited{m_ipv4->GetObject<Node>()};
+    std::set<Ptr<Channel>> followed;
+    while (!unvisited.empty())
+    {
+        const Ptr<Node> node = unvisited.back();
+        unvisited.pop_back();
+        const auto protocols = FindAll(node);
+        if (!protocols.empty() && RadioTap::IsRadio(protocols[0]->GetDevice()))
+        {
+            return true;
+        }
+        for (uint32_t i = 0; i < node->GetNDevices(); i++)
+        {
+            const Ptr<Channel> wire = node->GetDevice(i)->GetChannel();
+            const bool isNew =
+                wire && RadioTap::IsWire(node->GetDevice(i)) && followed.insert(wire).second;
+            for (size_t end = 0; isNew && end < wire->GetNDevices(); end++)
+            {
+                unvisited.push_back(wire->GetDevice(end)->GetNode());
+            }
+        }
+    }
+    return false;
+}
+
+/* Like any IP host, this sends to a group on its first interface unless told otherwise. */
+Ptr<Ipv4Route>
+RoutingProtocol::RouteGroupToWire(Ipv4Address group, Ptr<NetDevice> oif) const
+{
+    const int32_t interface = m_ipv4->GetInterfaceForDevice(oif ? oif : GetDevice());
+    if (interface < 0 || m_ipv4->GetNAddresses(interface) == 0 ||
+        !mc_protocol_describe(GetProtocol())->multicast)
+    {
+        return nullptr;
+    }
+    const Ptr<Ipv4Route> route = FindConnectedRoute(m_ipv4->GetAddress(interface, 0).GetLocal(),
+                                                    m_ipv4->GetNetDevice(interface));
+    if (route)
+    {
+        route->SetDestination(group);
+    }
+    return route;
 }
 
 } // namespace manetcast

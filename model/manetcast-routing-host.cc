@@ -217,6 +217,7 @@ RoutingProtocol::DropDatagram(const Packet& datagram, mc_drop_reason reason)
     }
     else
     {
+        CheckLoss(header.GetDestination());
         ReportRouteError(payload, header);
     }
 }

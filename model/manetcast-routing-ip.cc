@@ -2,10 +2,10 @@
 
 /* RoutingProtocol: which of the IP layer's packets go to the core, and which elsewhere. */
 
+#include "manetcast-input-error.h"
 #include "manetcast-routing-protocol.h"
 #include "manetcast-tags.h"
 #include "manetcast-unjoined-groups.h"
-#include "manetcast-warning.h"
 
 #include "ns3/node.h"
 
@@ -33,6 +33,12 @@ RoutingProtocol::SetIpv4(Ptr<Ipv4> ipv4)
         compat::IPV4_ETHERTYPE,
         nullptr);
     Ipv4ListRouting::SetIpv4(ipv4);
+
+    /* ns-3 initialises a node once, and would leave out a stack that is installed later. */
+    if (const Ptr<Node> node = ipv4->GetObject<Node>(); node->IsInitialized())
+    {
+        Simulator::ScheduleWithContext(node->GetId(), Time(), &Node::Initialize, node);
+    }
 }
 
 void
@@ -50,7 +56,43 @@ Ptr<Ipv4RoutingProtocol>
 RoutingProtocol::GetDelegate() const
 {
     int16_t priority = 0;
-    return GetNRoutingProtocols() > 0 ? GetRoutingProtocol(0, priority) : nullptr;
+    return Ipv4ListRouting::GetNRoutingProtocols() > 0
+               ? Ipv4ListRouting::GetRoutingProtocol(0, priority)
+               : nullptr;
+}
+
+std::vector<Ptr<Ipv4RoutingProtocol>>
+RoutingProtocol::ListDelegates() const
+{
+    std::vector<Ptr<Ipv4RoutingProtocol>> delegates;
+    int16_t priority = 0;
+    for (uint32_t i = 0; i < Ipv4ListRouting::GetNRoutingProtocols(); i++)
+    {
+        delegates.push_back(Ipv4ListRouting::GetRoutingProtocol(i, priority));
+    }
+    const Ptr<Ipv4ListRouting> list = DynamicCast<Ipv4ListRouting>(GetDelegate());
+    for (uint32_t i = 0; list && i < list->GetNRoutingProtocols(); i++)
+    {
+        delegates.push_back(list->GetRoutingProtocol(i, priority));
+    }
+    return delegates;
+}
+
+uint32_t
+RoutingProtocol::GetNRoutingProtocols() const
+{
+    return ListDelegates().size();
+}
+
+Ptr<Ipv4RoutingProtocol>
+RoutingProtocol::GetRoutingProtocol(uint32_t index, int16_t& priority) const
+{
+    if (index < Ipv4ListRouting::GetNRoutingProtocols())
+    {
+        return Ipv4ListRouting::GetRoutingProtocol(index, priority);
+    }
+    priority = 0;
+    return ListDelegates().at(index);
 }
 
 bool
@@ -181,24 +223,14 @@ RoutingProtocol::RouteElsewhere(Ptr<Packet> p,
                                 Socket::SocketErrno& sockerr)
 {
     const Ipv4Address destination = header.GetDestination();
-    const Ptr<Ipv4Route> route = GetDelegate() ? GetDelegate()->RouteOutput(p, header, oif, sockerr)
-                                               : FindConnectedRoute(destination, oif);
-    const mc_protocol_info& info = *mc_protocol_describe(GetProtocol());
-    if (!GetDelegate() && info.multicast && !destination.IsMulticast() &&
-        (!route || PeekPointer(route->GetOutputDevice()) == m_device))
+    Ptr<Ipv4Route> route = GetDelegate() ? GetDelegate()->RouteOutput(p, header, oif, sockerr)
+                                         : FindConnectedRoute(destination, oif);
+    if (!route && m_isWiredHost && destination.IsMulticast())
     {
-        Warn(info.name,
-             " routes only multicast, so unicast packets reach no farther than a neighbour. Add a "
-             "protocol for them with ManetcastHelper::SetUnicastRouting");
+        route = RouteGroupToWire(destination, oif);
     }
-    if (!route && !info.multicast && mc_is_group(destination.Get()))
-    {
-        Warn(info.name, " routes only unicast, so packets to a multicast group are not sent");
-    }
-    if (!route)
-    {
-        sockerr = Socket::ERROR_NOROUTETOHOST;
-    }
+    CheckRoute(destination, route);
+    sockerr = route ? Socket::ERROR_NOTERROR : Socket::ERROR_NOROUTETOHOST;
     if (!route && p)
     {
         m_noRouteTrace(header, p);
@@ -278,9 +310,22 @@ RoutingProtocol::RouteDatagram(Ptr<const Packet> p,
         DeliverOneHop(p, header, idev);
         return true;
     }
-    if (IsLocal(destination) && (interface == 0 || !GetDelegate()))
+    const bool isForHere =
+        IsLocal(destination) ||
+        (!destination.IsMulticast() && m_ipv4->IsDestinationAddress(destination, interface));
+    if (isForHere && (interface == 0 || !GetDelegate()))
     {
         m_deliver(p, header, interface);
+        return true;
+    }
+    if (m_isWiredHost && mc_protocol_describe(GetProtocol())->multicast &&
+        destination.IsMulticast())
+    {
+        ForwardByMulticastRoutes(p, header, idev);
+        if (IsMember(destination))
+        {
+            m_deliver(p, header, interface);
+        }
         return true;
     }
 
@@ -384,6 +429,10 @@ RoutingProtocol::Originate(Ptr<const Packet> payload, const Ipv4Header& header, 
     if (IsMember(header.GetDestination()))
     {
         m_rawSockets->Deliver(m_deliver, payload, header, m_link->GetIndex());
+    }
+    if (target.IsMulticast() && IsLocal(header.GetSource()))
+    {
+        ForwardByMulticastRoutes(payload, header, GetDevice());
     }
 }
 

@@ -5,9 +5,9 @@
 #include "manetcast-routing-protocol.h"
 
 #include "manetcast-battery-watch.h"
+#include "manetcast-input-error.h"
 #include "manetcast-protocol-types.h"
 #include "manetcast-unjoined-groups.h"
-#include "manetcast-warning.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
@@ -191,7 +191,8 @@ RoutingProtocol::DoDispose()
 void
 RoutingProtocol::FindLink()
 {
-    const Ptr<NetDevice> device = GetDevice();
+    m_isWiredHost = IsWiredHost();
+    const Ptr<NetDevice> device = m_isWiredHost ? nullptr : GetDevice();
     const int32_t index = device ? m_ipv4->GetInterfaceForDevice(device) : -1;
     if (index > 0 && m_ipv4->GetNAddresses(index) > 0)
     {
@@ -211,50 +212,6 @@ RoutingProtocol::FindLink()
                                    m_ipv4->GetObject<Node>(),
                                    MakeCallback(&RoutingProtocol::NoteSender, this));
         }
-    }
-}
-
-static bool
-HasMeshPoint(Ptr<Ipv4> ipv4)
-{
-    for (uint32_t i = 0; i < ipv4->GetNInterfaces(); i++)
-    {
-        if (ipv4->GetNetDevice(i)->GetInstanceTypeId().GetName() == "ns3::MeshPointDevice")
-        {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* These set-ups would otherwise deliver nothing, in silence. */
-void
-RoutingProtocol::CheckAddresses() const
-{
-    const mc_protocol_info& info = *mc_protocol_describe(GetProtocol());
-    const uint32_t node = m_ipv4->GetObject<Node>()->GetId();
-    Require(m_link || !HasMeshPoint(m_ipv4),
-            "node ",
-            node,
-            " has a MeshPointDevice of MeshHelper, and 802.11s does its own routing below IP. Give "
-            "manetcast a WifiNetDevice with ns3::AdhocWifiMac");
-    if (!m_link)
-    {
-        WarnOnce(JoinMessage("the radio of node ",
-                             node,
-                             " has no IPv4 address, so ",
-                             info.name,
-                             " does not run there until it gets one"),
-                 "no address");
-    }
-    else if (!info.multicast && m_link->GetInterface()->GetNAddresses() > 1)
-    {
-        WarnOnce(JoinMessage("the radio of node ",
-                             node,
-                             " has several IPv4 addresses, but ",
-                             info.name,
-                             " finds routes only to the first"),
-                 "several addresses");
     }
 }
 

@@ -51,6 +51,12 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
     /** \return the device that the protocol routes on, or would; null if there is none */
     Ptr<NetDevice> GetDevice() const;
 
+    /**
+     * \return whether the node only has wires, which lead to an ad hoc network. The protocol does
+     * not run on such a host, but it still sends to groups and joins them.
+     */
+    bool IsWiredHost() const;
+
     /** Makes this node a member of a group, now or as soon as the protocol starts. */
     void Join(Ipv4Address group);
 
@@ -77,6 +83,10 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
      * \return the number of stream indices assigned
      */
     int64_t AssignStreams(int64_t stream);
+
+    /** Lists the delegate, and then all below it, because ns-3's helpers look only one deep. */
+    uint32_t GetNRoutingProtocols() const override;
+    Ptr<Ipv4RoutingProtocol> GetRoutingProtocol(uint32_t index, int16_t& priority) const override;
 
     Ptr<Ipv4Route> RouteOutput(Ptr<Packet> p,
                                const Ipv4Header& header,
@@ -116,7 +126,6 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
   private:
     /* Starting and stopping: manetcast-routing-protocol.cc */
     void FindLink();
-    void CheckAddresses() const;
     void Reconsider();
     void Start();
     void PowerChanged(bool wasOn, bool isOn);
@@ -125,6 +134,7 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
 
     /* The IP layer's side: manetcast-routing-ip.cc */
     Ptr<Ipv4RoutingProtocol> GetDelegate() const;
+    std::vector<Ptr<Ipv4RoutingProtocol>> ListDelegates() const;
     bool HasAddress() const;
     bool IsLocal(Ipv4Address address) const;
     bool IsOneHop(Ipv4Address address) const;
@@ -156,6 +166,15 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
                    uint32_t interface,
                    Ipv4Address target);
     void ForwardOut(Ptr<const Packet> payload, const Ipv4Header& header);
+    void ForwardByMulticastRoutes(Ptr<const Packet> payload,
+                                  const Ipv4Header& header,
+                                  Ptr<const NetDevice> idev);
+    Ptr<Ipv4Route> RouteGroupToWire(Ipv4Address group, Ptr<NetDevice> oif) const;
+
+    /* Set-ups that would deliver nothing in silence: manetcast-routing-checks.cc */
+    void CheckAddresses() const;
+    void CheckRoute(Ipv4Address destination, Ptr<Ipv4Route> route) const;
+    void CheckLoss(Ipv4Address destination) const;
 
     /* Showing routes: manetcast-routing-table.cc */
     std::vector<mc_route> ListRoutes() const;
@@ -189,6 +208,7 @@ class RoutingProtocol : public Ipv4ListRouting, private CoreNode::Host
     Ptr<Link> m_link;
     const NetDevice* m_device{
         nullptr}; //!< the link's; this and the next two spare each frame a look-up
+    bool m_isWiredHost{false};
     bool m_learnsAddresses{true};
     bool m_usesSignal{false};
     std::unique_ptr<CoreNode> m_core; //!< null while stopped

@@ -21,12 +21,6 @@ namespace test
 namespace
 {
 
-bool
-Holds(const std::string& text, const std::string& part)
-{
-    return text.find(part) != std::string::npos;
-}
-
 Network&
 UseStockWifi(Network& network)
 {
@@ -168,6 +162,42 @@ NodeWithTwoRadios(const Ipv4RoutingHelper& routing, bool bridges)
     EXPECT_EQ(network.Metric("reachable"), bridges);
 }
 
+/* The second radio hears every broadcast frame too, and hands it to the IP layer. */
+void
+TwoRadiosOnOneChannel()
+{
+    Network network(Chain(3));
+    network.UseRadio();
+    network.devices.Add(
+        ManetcastRadioHelper().Install(network.nodes.Get(2), network.devices.Get(0)->GetChannel()));
+    network.Route("flood");
+    network.Join({2});
+    EXPECT_TRUE(Holds(CatchWarnings([&] { network.Multicast(4); }), "node 2 has several radios"));
+    EXPECT_EQ(network.Metric("delivered"), 4);
+    EXPECT_EQ(network.Metric("duplicates"), 0);
+}
+
+void
+UnwatchedRelayIsWarnedOf()
+{
+    Network network(Chain(3));
+    network.UseRadio().Route("lpbr");
+    EXPECT_TRUE(CatchWarnings([&] { network.Metric("sent"); }).empty());
+    network.recorder = std::make_unique<ManetcastRecorder>(
+        NodeContainer(network.nodes.Get(0), network.nodes.Get(2)));
+    EXPECT_TRUE(Holds(CatchWarnings([&] { network.Metric("sent"); }), "node 1 shares a channel"));
+}
+
+void
+StackIsInstalledLate()
+{
+    Network network(Chain(3));
+    network.UseRadio().Run(1);
+    network.Route("lpbr");
+    StreamToLast(network);
+    EXPECT_EQ(network.received[2], 4);
+}
+
 void
 Fill(Suite& suite)
 {
@@ -182,6 +212,9 @@ Fill(Suite& suite)
         suite.Add("a second channel" + name, [=] { SecondInstall(link, false); });
         suite.Add("nodes added to a channel" + name, [=] { SecondInstall(link, true); });
     }
+    suite.Add("two radios on one channel", TwoRadiosOnOneChannel);
+    suite.AddPerLink("an unwatched relay is warned of", UnwatchedRelayIsWarnedOf);
+    suite.Add("the stack is installed in mid-run", StackIsInstalledLate);
     suite.Add("unlike radios are refused", UnlikeRadiosAreRefused);
     suite.Add("the ground truth follows the radios", GroundTruthFollowsTheRadios);
     suite.Add("two radios under AODV", [] { NodeWithTwoRadios(AodvHelper(), true); });

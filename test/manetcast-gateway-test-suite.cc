@@ -10,6 +10,7 @@
 #include "ns3/global-value.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
+#include "ns3/ipv4-list-routing-helper.h"
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/packet-sink-helper.h"
 #include "ns3/packet-sink.h"
@@ -32,26 +33,37 @@ const Ipv4Address HOST("172.16.0.2");
 Ptr<Ipv4StaticRouting>
 TableOf(Ptr<Node> node)
 {
-    return Ipv4RoutingHelper::GetRouting<Ipv4StaticRouting>(
-        node->GetObject<Ipv4>()->GetRoutingProtocol());
+    return Ipv4StaticRoutingHelper().GetStaticRouting(node->GetObject<Ipv4>());
 }
 
-/** A chain of four whose last node has a wire to a distant host. The recorder watches all five. */
+/**
+ * A chain of four whose last node has a wire to a distant host. The recorder watches all five.
+ * The host has ns-3's default stack, or else the same as the others.
+ */
 class WiredNetwork : public Network
 {
   public:
-    explicit WiredNetwork(const Ipv4RoutingHelper& routing)
+    explicit WiredNetwork(const Ipv4RoutingHelper& routing, bool sameStack = false)
         : Network(Chain(4))
     {
         host->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
         host->GetObject<MobilityModel>()->SetPosition(FAR_AWAY);
-        InternetStackHelper().Install(host);
+        InternetStackHelper stack;
+        if (sameStack)
+        {
+            stack.SetRoutingHelper(routing);
+        }
+        stack.Install(host);
         UseRadio(FastRadio()).Route(routing);
-        const NetDeviceContainer wire =
-            SimpleNetDeviceHelper().Install(NodeContainer(nodes.Get(GATEWAY), host));
-        TableOf(host)->SetDefaultRoute(
-            Ipv4AddressHelper("172.16.0.0", "255.255.255.0").Assign(wire).GetAddress(0),
-            1);
+        SimpleNetDeviceHelper wire;
+        wire.SetNetDevicePointToPointMode(sameStack);
+        const Ipv4InterfaceContainer ends =
+            Ipv4AddressHelper("172.16.0.0", "255.255.255.0")
+                .Assign(wire.Install(NodeContainer(nodes.Get(GATEWAY), host)));
+        if (TableOf(host))
+        {
+            TableOf(host)->SetDefaultRoute(ends.GetAddress(0), 1);
+        }
         PacketSinkHelper sinks("ns3::UdpSocketFactory", InetSocketAddress(SINK_PORT));
         m_sink = DynamicCast<PacketSink>(sinks.Install(host).Get(0));
         recorder = std::make_unique<ManetcastRecorder>(NodeContainer(nodes, host));
@@ -87,9 +99,9 @@ OverStaticRoutes(const std::string& protocol)
 
 /* Only the sender has a default route. The relays need none. */
 void
-UnicastBothWays(const Ipv4RoutingHelper& routing)
+UnicastBothWays(const Ipv4RoutingHelper& routing, bool sameStack = false)
 {
-    WiredNetwork network(routing);
+    WiredNetwork network(routing, sameStack);
     FlowMonitorHelper helper;
     const Ptr<FlowMonitor> monitor = helper.Install(NodeContainer(network.nodes, network.host));
     TableOf(network.nodes.Get(0))->SetDefaultRoute(network.AddressOf(GATEWAY), 1);
@@ -167,6 +179,70 @@ MulticastOut()
 }
 
 void
+HostWithTheSameStackJoins()
+{
+    WiredNetwork network(OverStaticRoutes("odmrp"), true);
+    network.Join({1, GATEWAY});
+    ManetcastHelper::Join(network.host, GROUP);
+    network.Multicast(4);
+    EXPECT_EQ(network.Metric("reachable"), 2 / 3.0);
+    TableOf(network.nodes.Get(GATEWAY))->AddMulticastRoute(Ipv4Address::GetAny(), GROUP, 1, {2});
+    network.Multicast(4);
+    EXPECT_EQ(network.CountAtHost(), 4);
+    EXPECT_EQ(network.Metric("reachable"), 5 / 6.0);
+    EXPECT_EQ(network.Metric("pdr"), 5 / 6.0);
+
+    network.TakeReceived();
+    network.Stream(GATEWAY, GROUP, 1);
+    network.Run(2);
+    network.SendFromHost(GROUP);
+    EXPECT_EQ(network.CountAtHost(), 5);
+    ExpectCounts(network.received, {0, 2, 0, 2});
+    EXPECT_EQ(network.Metric("duplicates"), 0);
+    EXPECT_EQ(network.Metric("unexpected"), 0);
+
+    ManetcastHelper::Leave(network.host, GROUP);
+    network.Multicast(4);
+    EXPECT_EQ(network.CountAtHost(), 5);
+}
+
+void
+MissingRoutesAreWarnedOf()
+{
+    WiredNetwork network(ManetcastHelper("lpbr"), true);
+    const std::string warnings = CatchWarnings([&] {
+        network.SendFromHost(network.AddressOf(0));
+        network.Stream(0, HOST, 1);
+        network.Run(60);
+    });
+    EXPECT_TRUE(Holds(warnings, "node 4 is a wired host without a route to 10.0.0.1"));
+    EXPECT_TRUE(Holds(warnings, "172.16.0.2, which is outside the radio's subnet"));
+}
+
+void
+StaticRoutesAreNoAdHocProtocol()
+{
+    WiredNetwork network(OverStaticRoutes("odmrp"));
+    network.Stream(GATEWAY, HOST, 1);
+    EXPECT_TRUE(CatchWarnings([&] { network.Run(1); }).empty());
+    network.Stream(0, network.AddressOf(2), 1);
+    EXPECT_TRUE(Holds(CatchWarnings([&] { network.Run(1); }), "routes only multicast"));
+}
+
+void
+RoutesOutlastAReboot()
+{
+    WiredNetwork network(OverStaticRoutes("lpbr"), true);
+    const uint32_t routes = TableOf(network.host)->GetNRoutes();
+    ManetcastHelper::Fail(network.host);
+    network.Run(1);
+    ManetcastHelper::Recover(network.host);
+    network.SendFromHost(network.AddressOf(0));
+    ExpectCounts(network.received, {1, 0, 0, 0});
+    EXPECT_EQ(TableOf(network.host)->GetNRoutes(), routes);
+}
+
+void
 Fill(Suite& suite)
 {
     for (const std::string name : {"lpbr", "lpbr-m", "lpbr-plus", "aomdv", "aodvm", "forp", "lar"})
@@ -182,6 +258,19 @@ Fill(Suite& suite)
         GlobalValue::Bind("ChecksumEnabled", BooleanValue(true));
         UnicastBothWays(OverStaticRoutes("lpbr"));
     });
+    suite.Add("unicast both ways, over a list", [] {
+        Ipv4ListRoutingHelper list;
+        list.Add(Ipv4StaticRoutingHelper(), 0);
+        ManetcastHelper routing("lpbr");
+        routing.SetUnicastRouting(list);
+        UnicastBothWays(routing);
+    });
+    suite.Add("unicast both ways, with the same stack on the host",
+              [] { UnicastBothWays(OverStaticRoutes("lpbr"), true); });
+    suite.Add("a host with the same stack joins", HostWithTheSameStackJoins);
+    suite.Add("missing routes are warned of", MissingRoutesAreWarnedOf);
+    suite.Add("static routes are no ad hoc protocol", StaticRoutesAreNoAdHocProtocol);
+    suite.Add("static routes outlast a reboot", RoutesOutlastAReboot);
     suite.Add("the TTL counts every hop", TtlCountsEveryHop);
     suite.Add("a gateway needs no table for its own wire", GatewayNeedsNoTableForItsOwnWire);
     suite.Add("a gateway that does not forward", GatewayThatDoesNotForward);

@@ -314,6 +314,28 @@ WrappedDataIsReported()
     EXPECT_TRUE(RunFor(0.28).find("cannot follow") != std::string::npos);
 }
 
+/* A protocol of a higher layer, such as a key exchange, is routed like any application. */
+void
+RoutedControlIsControl()
+{
+    Network network(Chain(3));
+    RouteOnRadio(network, ManetcastHelper("lpbr"));
+    network.recorder->AddControlPort(PORT);
+    const Ptr<Socket> receiver = network.OpenSocket(2, Ipv4Address::GetAny(), PORT);
+    const Ptr<Socket> sender = network.OpenSocket(0);
+    const auto send = [&] {
+        sender->SendTo(Create<Packet>(100), 0, InetSocketAddress(network.AddressOf(2), PORT));
+        network.Run(0.5);
+    };
+    send();
+    const double before = network.Metric("control_tx_packets");
+    send();
+    EXPECT_EQ(receiver->GetRxAvailable(), 200);
+    EXPECT_EQ(network.Metric("control_tx_packets"), before + 2);
+    EXPECT_EQ(network.Metric("data_tx_packets"), 0);
+    EXPECT_EQ(network.Metric("energy_data_j"), 0);
+}
+
 void
 MistakesAreRefused()
 {
@@ -375,6 +397,7 @@ Fill(Suite& suite)
               [] { ExpectNoWarningUnder(Ipv4StaticRoutingHelper()); });
     suite.Add("nor under a stock protocol", [] { ExpectNoWarningUnder(DsdvHelper()); });
     suite.Add("wrapped data is reported", WrappedDataIsReported);
+    suite.AddPerLink("control that manetcast routes is control", RoutedControlIsControl);
     suite.Add("mistakes are refused", MistakesAreRefused);
     suite.Add("a stock protocol's fragments are control", StockFragmentsAreControl);
 }

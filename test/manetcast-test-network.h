@@ -51,6 +51,13 @@ void ExpectRefusal(const std::string& cause,
 /** \return what the action printed on std::cerr, where warnings go */
 std::string CatchWarnings(const std::function<void()>& action);
 
+/** \return whether the part is in the text */
+inline bool
+Holds(const std::string& text, const std::string& part)
+{
+    return text.find(part) != std::string::npos;
+}
+
 /** A suite of plain functions. The simulator and the attribute defaults are reset after each. */
 class Suite : public TestSuite
 {
