@@ -273,7 +273,16 @@ EnergyModel::HandleEnergyRecharged()
 {
     m_owed = 0;
     m_empty = false;
-    Simulator::ScheduleNow(&PowerSwitch::SetBatteryEmpty, m_switch, false);
+    Simulator::ScheduleNow(&EnergyModel::ConfirmRecharge, this);
+}
+
+/* A source whose low threshold is above its high one is drained and recharged at alternate reads.
+ */
+void
+EnergyModel::ConfirmRecharge()
+{
+    m_source->UpdateEnergySource();
+    m_switch->SetBatteryEmpty(m_empty);
 }
 
 void

@@ -62,6 +62,7 @@ class EnergyModel : public energy::DeviceEnergyModel, private RadioListener
     bool ChargeInBatch(double joules, double& account);
     void MediumBusy(Time duration);
     void PowerChanged(bool wasOn, bool isOn);
+    void ConfirmRecharge();
 
     /** Books what was drawn until now, and sets the draw until the next change. */
     void Update();
