@@ -236,6 +236,68 @@ PostponeBlockAckReq([[maybe_unused]] QosTxop& txop,
 #endif
 }
 
+/** Whether a recipient's agreement is pending until its ADDBA Response is acknowledged. */
+inline constexpr bool AGREEMENT_AWAITS_ACK = MANETCAST_NS3_MINOR == 37;
+
+/**
+ * The block ack agreements of which a MAC is the recipient. Before 3.38 they are protected members
+ * of its HtFrameExchangeManager, which only a subclass can name.
+ */
+template <typename Exchanges>
+struct RecipientAgreements : Exchanges
+{
+    /** Does what a BlockAckReq would, if there is such an agreement. */
+    template <typename HtMac>
+    static void MoveWindow(HtMac& mac, Mac48Address originator, uint8_t tid, uint16_t start)
+    {
+#if MANETCAST_NS3_MINOR < 38
+        auto& agreements = Of(mac).*&RecipientAgreements::m_agreements;
+        if (const auto found = agreements.find({originator, tid}); found != agreements.end())
+        {
+            found->second.NotifyReceivedBar(start);
+        }
+#else
+        mac.GetQosTxop(tid)->GetBaManager()->NotifyGotBlockAckRequest(originator, tid, start);
+#endif
+    }
+
+    /** Puts the pending agreements in force. */
+    template <typename HtMac>
+    static void EstablishPending([[maybe_unused]] HtMac& mac)
+    {
+#if MANETCAST_NS3_MINOR == 37
+        auto& agreements = Of(mac).*&RecipientAgreements::m_agreements;
+        auto& pending = Of(mac).*&RecipientAgreements::m_pendingAgreements;
+        while (!pending.empty())
+        {
+            agreements.erase(pending.begin()->first);
+            agreements.insert(pending.extract(pending.begin()));
+        }
+#endif
+    }
+
+    /** Undoes that for those whose ADDBA Response has not been acknowledged. */
+    template <typename HtMac>
+    static void MakeUnacknowledgedPending([[maybe_unused]] HtMac& mac)
+    {
+#if MANETCAST_NS3_MINOR == 37
+        auto& agreements = Of(mac).*&RecipientAgreements::m_agreements;
+        auto& pending = Of(mac).*&RecipientAgreements::m_pendingAgreements;
+        for (const auto& response : Of(mac).*&RecipientAgreements::m_pendingAddBaResp)
+        {
+            pending.insert(agreements.extract(response.first));
+        }
+#endif
+    }
+
+  private:
+    template <typename HtMac>
+    static Exchanges& Of(HtMac& mac)
+    {
+        return static_cast<Exchanges&>(*mac.GetFrameExchangeManager());
+    }
+};
+
 /**
  * A station manager that drops a frame when the subclass has had enough of its RTS frames, or after
  * four tries of the frame itself. Newer releases would allow seven tries of the two together.
@@ -311,6 +373,9 @@ InstallWithoutFlowControl(Helper wifi, const Arguments&... arguments)
 
 /** Whether the PHY has the attribute CcaSensitivity, and scales RxSensitivity from 20 MHz. */
 inline constexpr bool THRESHOLDS_ARE_PER_20_MHZ = MANETCAST_NS3_MINOR >= 37;
+
+/** Whether a SpectrumWifiPhy can sense a channel that is no multiple of 20 MHz wide. */
+inline constexpr bool SPECTRUM_SENSES_ANY_WIDTH = MANETCAST_NS3_MINOR != 37;
 
 /** \return the bytes of a frame, from those that the PHY shows to its error model */
 constexpr uint32_t

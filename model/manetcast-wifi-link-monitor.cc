@@ -3,6 +3,7 @@
 #include "manetcast-wifi-link-monitor.h"
 
 #include "manetcast-frame.h"
+#include "manetcast-warning.h"
 #include "manetcast-wifi-manager.h"
 
 #include "ns3/block-ack-manager.h"
@@ -10,6 +11,7 @@
 #include "ns3/llc-snap-header.h"
 #include "ns3/qos-txop.h"
 #include "ns3/wifi-mac-queue.h"
+#include "ns3/wifi-phy.h"
 
 #include <algorithm>
 #include <utility>
@@ -92,9 +94,18 @@ WifiLinkMonitor::Restart()
 }
 
 void
-WifiLinkMonitor::MpduTimedOut(uint8_t reason, Ptr<const WifiMpdu> mpdu, const WifiTxVector&)
+WifiLinkMonitor::MpduTimedOut(uint8_t reason,
+                              Ptr<const WifiMpdu> mpdu,
+                              const WifiTxVector& txVector)
 {
     const WifiMacHeader& header = mpdu->GetHeader();
+    const auto channelWidth = m_mac->GetWifiPhy()->GetChannelWidth();
+    if (channelWidth < 20 && txVector.GetChannelWidth() > channelWidth)
+    {
+        Warn(m_mac->GetWifiRemoteStationManager()->GetInstanceTypeId().GetName(),
+             " sends frames that are wider than the channel, and nobody answers them. On 802.11p, "
+             "use ns3::ConstantRateWifiManager or ns3::MinstrelWifiManager");
+    }
     const Request request = header.IsRts() ? RTS : header.IsBlockAckReq() ? BLOCK_ACK_REQ : PAYLOAD;
     m_retriesInherited = m_retriesInherited || reason == WifiTxTimer::WAIT_BLOCK_ACK;
 
@@ -242,12 +253,10 @@ WifiLinkMonitor::AbandonHandshakes(Mac48Address neighbour)
 {
     for (const auto& mpdu : m_backlog.GetFramesFor(neighbour))
     {
-        /* An ADDBA Response that was sent may have been received, so the MAC must see it through.
-         */
         const WifiMacHeader& header = mpdu->GetHeader();
         const bool isRequest = IsBlockAckAction(*mpdu, ADDBA_REQUEST);
-        const bool isUnsentResponse = IsBlockAckAction(*mpdu, ADDBA_RESPONSE) && !header.IsRetry();
-        if (!mpdu->IsQueued() || !(isRequest || isUnsentResponse || header.IsBlockAckReq()))
+        const bool isResponse = IsBlockAckAction(*mpdu, ADDBA_RESPONSE);
+        if (!mpdu->IsQueued() || !(isRequest || isResponse || header.IsBlockAckReq()))
         {
             continue;
         }

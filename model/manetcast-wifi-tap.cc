@@ -3,6 +3,7 @@
 #include "manetcast-wifi-tap.h"
 
 #include "manetcast-frame.h"
+#include "manetcast-input-error.h"
 #include "manetcast-node-senses.h"
 #include "manetcast-tags.h"
 
@@ -10,6 +11,7 @@
 #include "ns3/llc-snap-header.h"
 #include "ns3/mobility-model.h"
 #include "ns3/simulator.h"
+#include "ns3/spectrum-wifi-phy.h"
 #include "ns3/wifi-psdu.h"
 #include "ns3/wifi-utils.h"
 
@@ -60,6 +62,14 @@ WifiTap::WatchFailures(Callback<void, Ptr<const Packet>> callback)
         if (!m_phy->GetMobility())
         {
             RequireMobility(GetObject<NetDevice>()->GetNode());
+        }
+        Require(compat::SPECTRUM_SENSES_ANY_WIDTH || !DynamicCast<SpectrumWifiPhy>(m_phy) ||
+                    static_cast<int>(m_phy->GetChannelWidth()) % 20 == 0,
+                "on 802.11b and 802.11p, this ns-3's SpectrumWifiPhy finds the medium busy for "
+                "ever; use YansWifiPhyHelper");
+        if (m_mac->GetHtConfiguration())
+        {
+            m_recipient.emplace(m_mac, *m_phy);
         }
         m_backlog.Follow(*m_mac);
         m_monitor.emplace(m_mac,

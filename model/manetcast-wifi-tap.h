@@ -6,6 +6,7 @@
 #include "manetcast-compat.h"
 #include "manetcast-radio-tap.h"
 #include "manetcast-wifi-link-monitor.h"
+#include "manetcast-wifi-recipient.h"
 
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
@@ -57,6 +58,7 @@ class WifiTap : public RadioTap
     Ptr<WifiPhy> m_phy;
     WifiBacklog m_backlog;
     std::optional<WifiLinkMonitor> m_monitor;
+    std::optional<WifiRecipient> m_recipient;
     std::shared_ptr<WifiPhyListener> m_busyListener;
     bool m_watchesSignal{false};
     bool m_watchesSending{false};
