@@ -9,6 +9,7 @@ CCACHE := -DCMAKE_C_COMPILER_LAUNCHER=ccache -DCMAKE_CXX_COMPILER_LAUNCHER=ccach
 
 BUILD_PACKAGES := build-essential cmake ninja-build ccache libns3-dev ns3 libgsl-dev \
                   libsqlite3-dev libxml2-dev libpython3-dev libexpat1-dev zlib1g-dev libsodium-dev
+TREE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev python3 rsync
 PYTHON_PACKAGES := python3-jinja2 python3-matplotlib python3-pandas python3-scipy python3-tqdm
 BROWSER_PACKAGES := chromium chromium-driver python3-selenium fonts-dejavu-core
 DAEMON_PACKAGES := iproute2 iputils-ping libfaketime nftables socat tshark
@@ -20,7 +21,8 @@ LINT_PACKAGES := clang-format clang-tidy shellcheck flake8 mypy libcmocka-dev \
                  lua-check mandoc
 
 .PHONY: all configure install package demo demo-unicast test test-core test-ns3 test-programs \
-        test-tree test-install test-arm fuzz coverage valgrind bench lint manual docs clean
+        test-wifi test-tree test-install test-arm soak fuzz coverage valgrind bench lint manual \
+        docs clean
 .NOTPARALLEL:
 
 all: configure
@@ -72,9 +74,21 @@ test-programs: all
 	MANETCAST_BIN=$(BUILD)/bin $(PYTHON) -m pytest -q -rs -p no:cacheprovider \
 	  -n $$(($(JOBS) + 1)) --dist loadfile test/python
 
+# Every protocol on every set-up of stock Wi-Fi. ONLY is a pattern, such as ONLY=lpbr-on-ac.
+test-wifi: all
+	cmake --build $(BUILD) -j $(JOBS) --target manetcast-test-runner
+	MANETCAST_ALL_WIFI=1 tools/run-trials $(BUILD)/bin/manetcast-test-runner $(JOBS) '$(ONLY)'
+
+# Random runs on stock Wi-Fi, asserts on. SEEDS=17 reruns one; PROTOCOL=aodv uses ns-3's own.
+SEEDS ?= 1-500
+soak:
+	@tools/need-packages $(TREE_PACKAGES)
+	MANETCAST_SOAK_SEEDS=$(SEEDS) MANETCAST_SOAK_PROTOCOL=$(PROTOCOL) \
+	  tools/test-in-ns3-tree --trials $(JOBS)
+
 # The suites and examples under ns-3's own test.py, with the module in contrib/ and asserts on.
 test-tree:
-	@tools/need-packages $(BUILD_PACKAGES) dpkg-dev python3 rsync
+	@tools/need-packages $(TREE_PACKAGES)
 	tools/test-in-ns3-tree
 
 # The package, an installation under a prefix and pip's, each used from outside the checkout.

@@ -50,6 +50,9 @@ def build(bld):
     tests = bld.create_ns3_module_test_library("manetcast")
     tests.source = files(bld, "test_sources")
     tests.use.append("MANETCAST")
+    if "ns3-wave" in bld.env.NS3_ENABLED_MODULES:
+        tests.use.append("ns3-wave")
+        tests.defines = ["MANETCAST_HAVE_WAVE"]
 
     headers = bld(features="ns3header")
     headers.module = "manetcast"

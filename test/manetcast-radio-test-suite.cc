@@ -2,10 +2,10 @@
 
 /* The papers' radio on both links, the tap on any WifiNetDevice, and the protocols over them. */
 
-#include "manetcast-test-network.h"
+#include "manetcast-test-links.h"
+#include "manetcast-test-wifi.h"
 
 #include "ns3/config.h"
-#include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 #include "ns3/wifi-net-device.h"
@@ -118,73 +118,17 @@ BurstSurvivesArp()
     ExpectCounts(network.received, {0, 0, 0, 20});
 }
 
-enum Device
+using Device = void (*)(Network&);
+
+void
+UseRtsCts(Network& network, bool qos)
 {
-    PAPERS_RADIO,
-    OWN_WITHOUT_QOS,
-    OWN_WITH_QOS
-};
+    network.devices = WifiSetup{"a", "constant", qos, true}.Install(network.nodes);
+}
 
-/** Nodes that run no protocol, each with a Link that the test drives. */
-class LinkedNodes : public Network
-{
-  public:
-    LinkedNodes(const Layout& layout, Device device)
-        : Network(layout),
-          overheard(layout.size()),
-          failedTo(layout.size())
-    {
-        device == PAPERS_RADIO ? void(UseRadio()) : UseRtsCts(device == OWN_WITH_QOS);
-        Route(Ipv4StaticRoutingHelper());
-        Radio::FillArpCaches(interfaces);
-        const mc_protocol_info senses{"test", "", 0, false, true, true};
-        for (uint32_t i = 0; i < nodes.GetN(); i++)
-        {
-            links.push_back(Create<Link>(
-                nodes.Get(i)->GetObject<Ipv4L3Protocol>(),
-                1,
-                senses,
-                compat::ToCallback<Ptr<const Packet>>(
-                    [this](Ptr<const Packet> packet) { NoteFailure(*packet); }),
-                compat::ToCallback<Ptr<const Packet>>([this, i](auto&&) { overheard[i]++; })));
-            OpenSocket(i, Ipv4Address::GetAny(), MC_UDP_PORT)
-                ->SetRecvCallback(
-                    compat::ToCallback<Ptr<Socket>>([this, i](auto&&) { received[i]++; }));
-        }
-        Run(1);
-    }
-
-    /** Sends a frame from node 0. */
-    void Send(Ipv4Address to, double range = 0) const
-    {
-        const uint8_t ack[] = {MC_WIRE_VERSION, 1, 0, 0, 9, 0, 0, 0, 0};
-        links[0]->Send({AddressOf(0).Get(), to.Get(), ack, sizeof ack, nullptr, range, NAN, NAN});
-    }
-
-    std::vector<Ptr<Link>> links;
-    std::vector<uint32_t> overheard;
-    std::vector<uint32_t> failedTo;
-
-  private:
-    void UseRtsCts(bool qos)
-    {
-        WifiHelper wifi;
-        wifi.SetStandard(WIFI_STANDARD_80211a);
-        wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
-                                     "RtsCtsThreshold",
-                                     UintegerValue(0));
-        UseOwnWifi(wifi, qos);
-    }
-
-    void NoteFailure(const Packet& packet)
-    {
-        Ipv4Header header;
-        packet.PeekHeader(header);
-        failedTo.at(header.GetDestination().Get() - AddressOf(0).Get())++;
-    }
-};
-
-const Layout STAR = {{0, 0, 0}, {200, 0, 0}, {0, 200, 0}};
+const Device PAPERS_RADIO = [](Network& network) { network.UseRadio(); };
+const Device OWN_WITHOUT_QOS = [](Network& network) { UseRtsCts(network, false); };
+const Device OWN_WITH_QOS = [](Network& network) { UseRtsCts(network, true); };
 
 void
 ExpectFailureReport(Device device)

@@ -149,7 +149,7 @@ Suite::AddPerLink(const std::string& name, std::function<void()> body)
     });
 }
 
-static std::vector<std::string>
+std::vector<std::string>
 ListProtocolNames()
 {
     std::vector<std::string> names(mc_protocol_count());

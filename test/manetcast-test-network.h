@@ -88,6 +88,9 @@ Trace(Ptr<Object> object, const std::string& source, Function function)
         object->TraceConnectWithoutContext(source, compat::ToCallback<Arguments...>(function)));
 }
 
+/** \return the names of the protocols in the registry */
+std::vector<std::string> ListProtocolNames();
+
 bool IsMulticast(const std::string& protocol);
 
 using Layout = std::vector<Vector>;

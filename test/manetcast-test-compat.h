@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+/* What differs between ns-3's releases and concerns only the tests. */
+
+#ifndef MANETCAST_TEST_COMPAT_H
+#define MANETCAST_TEST_COMPAT_H
+
+#include "ns3/manetcast-compat.h"
+
+namespace ns3
+{
+namespace manetcast
+{
+namespace compat
+{
+
+#if MANETCAST_NS3_MINOR < 36
+inline constexpr WifiStandard WIFI_STANDARD_AX = WIFI_STANDARD_80211ax_5GHZ;
+#else
+inline constexpr WifiStandard WIFI_STANDARD_AX = WIFI_STANDARD_80211ax;
+#endif
+
+/** Whether WifiHelper's default station manager is the ideal one, and not ARF. */
+inline constexpr bool DEFAULT_MANAGER_IS_IDEAL = MANETCAST_NS3_MINOR >= 36;
+
+/** Whether that default sends RTS frames that are too wide for 802.11p's channels. */
+inline constexpr bool IDEAL_RTS_IS_20_MHZ_WIDE =
+    DEFAULT_MANAGER_IS_IDEAL && MANETCAST_NS3_MINOR < 38;
+
+} // namespace compat
+} // namespace manetcast
+} // namespace ns3
+
+#endif /* MANETCAST_TEST_COMPAT_H */
