@@ -5,6 +5,7 @@
 #include "manetcast-test-compat.h"
 
 #include "ns3/boolean.h"
+#include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/multi-model-spectrum-channel.h"
 #include "ns3/propagation-delay-model.h"
@@ -155,6 +156,7 @@ WifiSetup::GetName() const
 NetDeviceContainer
 WifiSetup::Install(const NodeContainer& nodes, Ptr<PropagationLossModel> loss) const
 {
+    Config::SetDefault("ns3::manetcast::RadioTap::Range", DoubleValue(250));
     if (!loss)
     {
         loss = CreateObjectWithAttributes<RangePropagationLossModel>("MaxRange", DoubleValue(250));
