@@ -236,6 +236,24 @@ PostponeBlockAckReq([[maybe_unused]] QosTxop& txop,
 #endif
 }
 
+/** Whether IdealWifiManager's RTS is 20 MHz wide even on a narrower channel. */
+inline constexpr bool IDEAL_RTS_IS_20_MHZ_WIDE = MANETCAST_NS3_MINOR < 38;
+
+/** \return whether that holds, and the manager would send an RTS ahead of a frame of this size */
+template <typename Manager, typename Header>
+bool
+SendsRtsOf20Mhz([[maybe_unused]] Manager& manager,
+                [[maybe_unused]] const Header& header,
+                [[maybe_unused]] uint32_t bytes)
+{
+    if constexpr (IDEAL_RTS_IS_20_MHZ_WIDE)
+    {
+        return manager.GetInstanceTypeId().GetName() == "ns3::IdealWifiManager" &&
+               manager.NeedRts(header, bytes);
+    }
+    return false;
+}
+
 /** Whether a recipient's agreement is pending until its ADDBA Response is acknowledged. */
 inline constexpr bool AGREEMENT_AWAITS_ACK = MANETCAST_NS3_MINOR == 37;
 

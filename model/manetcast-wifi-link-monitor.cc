@@ -3,7 +3,6 @@
 #include "manetcast-wifi-link-monitor.h"
 
 #include "manetcast-frame.h"
-#include "manetcast-warning.h"
 #include "manetcast-wifi-manager.h"
 
 #include "ns3/block-ack-manager.h"
@@ -11,7 +10,6 @@
 #include "ns3/llc-snap-header.h"
 #include "ns3/qos-txop.h"
 #include "ns3/wifi-mac-queue.h"
-#include "ns3/wifi-phy.h"
 
 #include <algorithm>
 #include <utility>
@@ -94,18 +92,9 @@ WifiLinkMonitor::Restart()
 }
 
 void
-WifiLinkMonitor::MpduTimedOut(uint8_t reason,
-                              Ptr<const WifiMpdu> mpdu,
-                              const WifiTxVector& txVector)
+WifiLinkMonitor::MpduTimedOut(uint8_t reason, Ptr<const WifiMpdu> mpdu, const WifiTxVector&)
 {
     const WifiMacHeader& header = mpdu->GetHeader();
-    const auto channelWidth = m_mac->GetWifiPhy()->GetChannelWidth();
-    if (channelWidth < 20 && txVector.GetChannelWidth() > channelWidth)
-    {
-        Warn(m_mac->GetWifiRemoteStationManager()->GetInstanceTypeId().GetName(),
-             " sends frames that are wider than the channel, and nobody answers them. On 802.11p, "
-             "use ns3::ConstantRateWifiManager or ns3::MinstrelWifiManager");
-    }
     const Request request = header.IsRts() ? RTS : header.IsBlockAckReq() ? BLOCK_ACK_REQ : PAYLOAD;
     m_retriesInherited = m_retriesInherited || reason == WifiTxTimer::WAIT_BLOCK_ACK;
 

@@ -58,7 +58,7 @@ class WifiLinkMonitor
     };
 
     void ConnectOcb();
-    void MpduTimedOut(uint8_t reason, Ptr<const WifiMpdu> mpdu, const WifiTxVector& txVector);
+    void MpduTimedOut(uint8_t reason, Ptr<const WifiMpdu> mpdu, const WifiTxVector&);
     void PsduTimedOut(uint8_t reason, Ptr<const WifiPsdu> psdu, const WifiTxVector& txVector);
     void Acknowledged(Ptr<const WifiMpdu> mpdu);
     void MissedFromBlockAck(Ptr<const WifiMpdu> mpdu);

@@ -6,6 +6,7 @@
 #include "manetcast-input-error.h"
 #include "manetcast-node-senses.h"
 #include "manetcast-tags.h"
+#include "manetcast-warning.h"
 
 #include "ns3/ht-configuration.h"
 #include "ns3/llc-snap-header.h"
@@ -63,10 +64,7 @@ WifiTap::WatchFailures(Callback<void, Ptr<const Packet>> callback)
         {
             RequireMobility(GetObject<NetDevice>()->GetNode());
         }
-        Require(compat::SPECTRUM_SENSES_ANY_WIDTH || !DynamicCast<SpectrumWifiPhy>(m_phy) ||
-                    static_cast<int>(m_phy->GetChannelWidth()) % 20 == 0,
-                "on 802.11b and 802.11p, this ns-3's SpectrumWifiPhy finds the medium busy for "
-                "ever; use YansWifiPhyHelper");
+        NameFaultsOfNs3();
         if (m_mac->GetHtConfiguration())
         {
             m_recipient.emplace(m_mac, *m_phy);
@@ -78,6 +76,29 @@ WifiTap::WatchFailures(Callback<void, Ptr<const Packet>> callback)
                               [this](Ptr<const Packet> packet) { m_failed(packet); }));
     }
     RadioTap::WatchFailures(callback);
+}
+
+/* In these set-ups ns-3 delivers nothing and says nothing, unless its asserts are on. */
+void
+WifiTap::NameFaultsOfNs3() const
+{
+    const auto width = static_cast<int>(m_phy->GetChannelWidth());
+    Require(
+        compat::SPECTRUM_SENSES_ANY_WIDTH || !DynamicCast<SpectrumWifiPhy>(m_phy) ||
+            width % 20 == 0,
+        "this ns-3's SpectrumWifiPhy does not work on 802.11b or 802.11p; use YansWifiPhyHelper");
+
+    /* RtsCtsThreshold cannot be read, so this asks about a frame to an address that nobody has. */
+    WifiMacHeader probe;
+    probe.SetType(WIFI_MAC_DATA);
+    if (width < 20 && compat::SendsRtsOf20Mhz(*m_mac->GetWifiRemoteStationManager(),
+                                              probe,
+                                              GetObject<NetDevice>()->GetMtu()))
+    {
+        Warn("this ns-3's IdealWifiManager sends RTS frames that are too wide for 802.11p, so no "
+             "frame above RtsCtsThreshold will arrive. Use ConstantRateWifiManager or "
+             "MinstrelWifiManager");
+    }
 }
 
 void

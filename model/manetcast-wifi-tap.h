@@ -40,6 +40,7 @@ class WifiTap : public RadioTap
 
   private:
     void DoDispose() override;
+    void NameFaultsOfNs3() const;
     void WatchReceptions();
     void Sniffed(Ptr<const Packet>,
                  uint16_t,

@@ -23,10 +23,6 @@ inline constexpr WifiStandard WIFI_STANDARD_AX = WIFI_STANDARD_80211ax;
 /** Whether WifiHelper's default station manager is the ideal one, and not ARF. */
 inline constexpr bool DEFAULT_MANAGER_IS_IDEAL = MANETCAST_NS3_MINOR >= 36;
 
-/** Whether that default sends RTS frames that are too wide for 802.11p's channels. */
-inline constexpr bool IDEAL_RTS_IS_20_MHZ_WIDE =
-    DEFAULT_MANAGER_IS_IDEAL && MANETCAST_NS3_MINOR < 38;
-
 } // namespace compat
 } // namespace manetcast
 } // namespace ns3

@@ -140,7 +140,8 @@ bool
 WifiSetup::WorksInNs3() const
 {
     const bool narrow = standard == "p" || standard == "ocb";
-    const bool wideRts = rts && manager == "default" && compat::IDEAL_RTS_IS_20_MHZ_WIDE;
+    const bool ideal = manager == "default" && compat::DEFAULT_MANAGER_IS_IDEAL;
+    const bool wideRts = ideal && rts && compat::IDEAL_RTS_IS_20_MHZ_WIDE;
     const bool dsssOn20Mhz = standard == "g" && manager == "minstrel";
     return !(narrow && wideRts) && !(spectrum && (narrow || standard == "b" || dsssOn20Mhz));
 }

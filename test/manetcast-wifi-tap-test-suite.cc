@@ -397,13 +397,14 @@ BatteryEmptiesInsideThePhy(uint32_t victim)
 void
 IdealManagerOnNarrowChannelIsNamed()
 {
-    LinkedNodes network(STAR, Use({"p", "default", false, true}));
-    const std::string warnings = CatchWarnings([&] {
-        SendBurst(network, 1, 1);
-        network.Run(1);
-    });
-    ExpectCounts(network.received, {0, 0, 0});
-    EXPECT_TRUE(warnings.find("IdealWifiManager sends frames that are wider") != std::string::npos);
+    for (const bool rts : {false, true})
+    {
+        const std::string warnings = CatchWarnings([&] {
+            const LinkedNodes network(STAR, Use({"p", "default", false, rts}));
+            Simulator::Destroy();
+        });
+        EXPECT_EQ(warnings.find("IdealWifiManager") != std::string::npos, rts);
+    }
 }
 
 void
@@ -455,7 +456,7 @@ Fill(Suite& suite)
               [] { AggregateReachesItsFarthestPart(WifiSetup::AMPDU_AND_AMSDU); });
     suite.Add("a battery empties as a frame is sent", [] { BatteryEmptiesInsideThePhy(0); });
     suite.Add("a battery empties as a frame is heard", [] { BatteryEmptiesInsideThePhy(1); });
-    if (compat::IDEAL_RTS_IS_20_MHZ_WIDE)
+    if (compat::DEFAULT_MANAGER_IS_IDEAL && compat::IDEAL_RTS_IS_20_MHZ_WIDE)
     {
         suite.Add("the ideal manager on 802.11p is named", IdealManagerOnNarrowChannelIsNamed);
     }
