@@ -32,6 +32,9 @@ namespace
 
 constexpr uint32_t TRAFFIC_MS = 4000;
 
+/** Joules that a busy node uses up in mid-run. */
+constexpr double SMALL_BATTERY = 0.1;
+
 /** What a seed chooses. */
 struct Settings
 {
@@ -48,7 +51,7 @@ struct Settings
           bytes(dice.Pick<uint32_t>({16, 200, 512, 1400, 3000})),
           tos(dice.Pick<uint32_t>({0, 0, 0x20, 0xa0, 0xc0})),
           failures(dice.Between(0, 3)),
-          joules(dice.Pick<double>({0, 0, 100, 0.1})),
+          joules(dice.Pick<double>({0, 0, 100, SMALL_BATTERY})),
           recorder(dice.OneIn(2)),
           arp(dice.OneIn(2))
     {
@@ -249,7 +252,12 @@ class Soak : public Network
         const uint32_t node = socket->GetNode()->GetId();
         EXPECT_EQ(packet->GetSize(), m_settings.bytes);
         EXPECT_BETWEEN(node, nodes.GetN() - 2, nodes.GetN() - 1);
-        m_delivered.emplace(node, number[0] * 256 + number[1]);
+
+        /* Under a stock protocol, a frame that was arriving as its node went off is handed up. */
+        if (PowerSwitch::Of(socket->GetNode())->IsOn())
+        {
+            m_delivered.emplace(node, number[0] * 256 + number[1]);
+        }
     }
 
     const Settings& m_settings;
@@ -273,7 +281,7 @@ RunSeed(uint32_t seed, const char* protocol)
     RngSeedManager::SetRun(seed);
     Soak soak(settings, dice);
     soak.ExpectTrueCounts();
-    if (settings.joules != 0.1)
+    if (settings.joules != SMALL_BATTERY)
     {
         soak.ExpectWorkingLinks();
     }
