@@ -75,7 +75,7 @@ test-programs: all
 	  -n $$(($(JOBS) + 1)) --dist loadfile test/python
 
 # Every protocol on every set-up of stock Wi-Fi. ONLY is a pattern, such as ONLY=lpbr-on-ac.
-test-wifi: all
+test-wifi: configure
 	cmake --build $(BUILD) -j $(JOBS) --target manetcast-test-runner
 	MANETCAST_ALL_WIFI=1 tools/run-trials $(BUILD)/bin/manetcast-test-runner $(JOBS) '$(ONLY)'
 

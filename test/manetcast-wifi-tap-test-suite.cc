@@ -246,6 +246,22 @@ AddBaResponseIsLost()
     ExpectCounts(network.received, {0, 1, 0});
 }
 
+/* The ADDBA Response would wait for a CTS until it expires, and hold up the whole queue. */
+void
+OriginatorLeavesDuringHandshake()
+{
+    LinkedNodes network(STAR, Use({"ac", "constant", true, true, WifiSetup::AMPDU}));
+    Deafness::Afflict(network, 0, [&](bool) {
+        network.Move(1, FAR_AWAY);
+        return false;
+    });
+    network.SendRaw(1, network.devices.Get(0)->GetAddress());
+    network.Run(0.01);
+    SendBurst(network, 2);
+    network.Run(0.2);
+    ExpectCounts(network.received, {0, 0, BURST});
+}
+
 void
 FragmentsAreReportedWhole()
 {
@@ -446,6 +462,7 @@ Fill(Suite& suite)
     suite.Add("lost responses do not add up", LostResponsesDoNotAddUp);
     suite.Add("the Ack of an ADDBA Response is lost", AckOfAddBaResponseIsLost);
     suite.Add("an ADDBA Response is lost", AddBaResponseIsLost);
+    suite.Add("an originator leaves during the handshake", OriginatorLeavesDuringHandshake);
     suite.Add("fragments are reported whole", FragmentsAreReportedWhole);
     suite.Add("tries while off do not count", TriesWhileOffDoNotCount);
     suite.Add("a burst waits for ARP", BurstWaitsForArp);
