@@ -68,6 +68,19 @@ TEST(a_neighbour_that_answers_the_probe_is_taken_off)
     net_destroy(n);
 }
 
+TEST(the_request_that_set_off_an_answered_probe_is_served)
+{
+    net* n = create_triangle("30");
+    net_fail(n, RELAY);
+    net_run(n, MS(300));
+    assert_true(is_listed(n));
+    n->cut[DESTINATION][SOURCE] = false;
+    net_run(n, SECONDS(10));
+    assert_int_equal(net_count_frames(n, "RREQ", SOURCE, NET_EVERYONE, 0), 2);
+    assert_int_equal(net_count_missed(n, NODE(DESTINATION), DESTINATION, 0, SECONDS(9)), 0);
+    net_destroy(n);
+}
+
 TEST(an_entry_expires_when_the_neighbour_is_no_longer_heard)
 {
     net* n = create_triangle("30");
@@ -99,6 +112,7 @@ main(void)
         cmocka_unit_test(the_second_request_goes_round_a_one_way_link),
         cmocka_unit_test(without_the_blacklist_no_reply_arrives),
         cmocka_unit_test(a_neighbour_that_answers_the_probe_is_taken_off),
+        cmocka_unit_test(the_request_that_set_off_an_answered_probe_is_served),
         cmocka_unit_test(an_entry_expires_when_the_neighbour_is_no_longer_heard),
         cmocka_unit_test(failed_probes_keep_a_one_way_link_listed),
     };

@@ -22,9 +22,23 @@ typedef struct listed
     mc_entry entry;
     mc_time since;
     mc_time next_probe;
+    mc_held_frame* request; /**< the one that set off the latest probe */
 } listed;
 
-static const mc_table_kind listed_kind = {.entry_size = sizeof(listed), .limit = 1024};
+static void
+forget_request(mc_node* node, void* entry)
+{
+    listed* neighbour = entry;
+    if (neighbour->request)
+    {
+        mc_held_frame_free(node, neighbour->request);
+        neighbour->request = NULL;
+    }
+}
+
+static const mc_table_kind listed_kind = {.entry_size = sizeof(listed),
+                                          .limit = 1024,
+                                          .release = forget_request};
 
 static listed*
 find(const mc_node* node, mc_addr neighbour)
@@ -66,10 +80,23 @@ mc_blacklist_remove(mc_node* node, mc_addr neighbour)
     }
 }
 
-void
-mc_blacklist_review(mc_node* node, mc_addr neighbour)
+mc_held_frame*
+mc_blacklist_take_request(mc_node* node, mc_addr neighbour)
 {
     listed* found = find(node, neighbour);
+    if (!found || !found->request || node->now > found->request->due)
+    {
+        return NULL;
+    }
+    mc_held_frame* request = found->request;
+    found->request = NULL;
+    return request;
+}
+
+void
+mc_blacklist_review(mc_node* node, const mc_frame* request)
+{
+    listed* found = find(node, request->from);
     if (!found || node->now < found->next_probe)
     {
         return;
@@ -78,7 +105,13 @@ mc_blacklist_review(mc_node* node, mc_addr neighbour)
     /* The gaps double, but stay short enough for a failed probe to renew the entry in time. */
     const mc_time gap = mc_earlier(node->now - found->since, node->blacklist.timeout / 3);
     found->next_probe = node->now + mc_later(gap, SHORTEST_PROBE_GAP);
-    mc_blacklist_probe(node, neighbour);
+    forget_request(node, found);
+    found->request = mc_held_frame_create(node, request);
+    if (found->request)
+    {
+        found->request->due = node->now + SHORTEST_PROBE_GAP;
+    }
+    mc_blacklist_probe(node, request->from);
 }
 
 /* The probe is DMEF's empty beacon, because every release of every protocol acknowledges that. */

@@ -12,6 +12,7 @@
 #ifndef MC_BLACKLIST_H
 #define MC_BLACKLIST_H
 
+#include "base/mc_frame_queue.h"
 #include "base/mc_table.h"
 #include "base/mc_wire.h"
 #include "mc_param.h"
@@ -32,8 +33,12 @@ bool mc_blacklist_holds(const mc_node* node, mc_addr neighbour);
 /** Takes a neighbour off the list, as it has shown that it hears this node. */
 void mc_blacklist_remove(mc_node* node, mc_addr neighbour);
 
-/** For a listed neighbour that was just heard: probes it, unless that was done lately. */
-void mc_blacklist_review(mc_node* node, mc_addr neighbour);
+/** For a listed neighbour's request: keeps it and probes the sender, unless that was done lately.
+ */
+void mc_blacklist_review(mc_node* node, const mc_frame* request);
+
+/** Gives the caller the request that was kept, if its flood may still be under way; or NULL. */
+mc_held_frame* mc_blacklist_take_request(mc_node* node, mc_addr neighbour);
 
 /** Tests the link to a neighbour. If the probe is not acknowledged, the neighbour is listed. */
 void mc_blacklist_probe(mc_node* node, mc_addr neighbour);

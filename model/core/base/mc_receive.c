@@ -5,18 +5,7 @@
 #include "base/mc_transmit.h"
 #include "base/mc_withdrawal.h"
 
-static bool
-ack_received(mc_node* node, const mc_frame* frame, mc_reader* body)
-{
-    if (!mc_ack_received(node, frame, body))
-    {
-        return false;
-    }
-    mc_blacklist_remove(node, frame->from);
-    return true;
-}
-
-/* `finish` gets the whole frame that this fragment completes, or has made fail. */
+/* `finish` gets a frame that was held back, such as one that a fragment completes or makes fail. */
 static void
 pass_on_whole(mc_node* node, mc_held_frame* whole, void (*finish)(mc_node*, const mc_frame*))
 {
@@ -25,6 +14,21 @@ pass_on_whole(mc_node* node, mc_held_frame* whole, void (*finish)(mc_node*, cons
         finish(node, &whole->frame);
         mc_held_frame_free(node, whole);
     }
+}
+
+static bool
+ack_received(mc_node* node, const mc_frame* frame, mc_reader* body)
+{
+    if (!mc_ack_received(node, frame, body))
+    {
+        return false;
+    }
+
+    /* Dropping the request would cost a neighbour that only was away a whole round of requests. */
+    mc_held_frame* request = mc_blacklist_take_request(node, frame->from);
+    mc_blacklist_remove(node, frame->from);
+    pass_on_whole(node, request, mc_receive);
+    return true;
 }
 
 static bool
@@ -160,7 +164,7 @@ mc_receive(mc_node* node, const mc_frame* frame)
     if (opened.type->needs_two_way_link && frame->to == MC_BROADCAST &&
         mc_blacklist_holds(node, frame->from))
     {
-        mc_blacklist_review(node, frame->from);
+        mc_blacklist_review(node, frame);
     }
     else if (!handle_message(node, frame, &opened))
     {

@@ -2,6 +2,8 @@
 
 #include "properties.h"
 
+#include "base/mc_blacklist.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -301,6 +303,12 @@ survives_failed_allocations(net* n)
     assert_no_stray_or_second_copy(n);
 }
 
+static mc_node*
+receiver_of(const net* n, const net_frame* frame)
+{
+    return n->nodes[frame->to >= 0 ? frame->to : (frame->from + 1) % NODES].core;
+}
+
 static void
 receive_altered(net* n, const net_frame* original, size_t length, bool scramble)
 {
@@ -325,9 +333,7 @@ receive_altered(net* n, const net_frame* original, size_t length, bool scramble)
     {
         frame.datagram->references++;
     }
-    mc_node_receive(n->nodes[original->to >= 0 ? original->to : (original->from + 1) % NODES].core,
-                    n->now,
-                    &frame);
+    mc_node_receive(receiver_of(n, original), n->now, &frame);
     if (frame.datagram)
     {
         frame.datagram->references--;
@@ -346,8 +352,9 @@ counts_and_drops_malformed_frames(net* n)
     {
         /*
          * With a number to acknowledge, a frame of another length is a repeat of some other frame.
+         * A blacklisted neighbour's request is ignored unread.
          */
-        if (frame->bytes[2] & 0x80)
+        if (frame->bytes[2] & 0x80 || mc_blacklist_holds(receiver_of(n, frame), frame->frame.from))
         {
             continue;
         }
