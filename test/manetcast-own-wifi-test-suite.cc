@@ -50,7 +50,8 @@ RelayLeaves(const std::string& protocol, const WifiSetup& setup)
     constexpr uint32_t early = 500;
     constexpr uint32_t uncounted = 501;
     const auto expectRecovery = [&](uint32_t late) {
-        send(uncounted, 40, 1, 0.25);
+        /* SS-SPST is slowest: 6.8 s to miss a neighbour, then up to 2.2 s for each hop. */
+        send(uncounted, 56, 1, 0.25);
         send(late, 20, 1, 0.25);
         EXPECT_BETWEEN(arrived[late], 18, 20);
     };
