@@ -276,8 +276,7 @@ EnergyModel::HandleEnergyRecharged()
     Simulator::ScheduleNow(&EnergyModel::ConfirmRecharge, this);
 }
 
-/* A source whose low threshold is above its high one is drained and recharged at alternate reads.
- */
+/* With its low threshold above its high one, a source is drained and recharged by turns. */
 void
 EnergyModel::ConfirmRecharge()
 {

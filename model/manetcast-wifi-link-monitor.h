@@ -87,8 +87,7 @@ class WifiLinkMonitor
     /** Frames from before Restart(), which say nothing about their links. */
     std::set<Ptr<const WifiMpdu>> m_stale;
 
-    /** Whether missed block acknowledgements may have used up the MAC's retries for other frames.
-     */
+    /** Whether missed block acks may have used up the MAC's retries for other frames. */
     bool m_retriesInherited{false};
 };
 

@@ -33,8 +33,7 @@ bool mc_blacklist_holds(const mc_node* node, mc_addr neighbour);
 /** Takes a neighbour off the list, as it has shown that it hears this node. */
 void mc_blacklist_remove(mc_node* node, mc_addr neighbour);
 
-/** For a listed neighbour's request: keeps it and probes the sender, unless that was done lately.
- */
+/** Keeps a listed neighbour's request and probes that neighbour, unless that was done lately. */
 void mc_blacklist_review(mc_node* node, const mc_frame* request);
 
 /** Gives the caller the request that was kept, if its flood may still be under way; or NULL. */
