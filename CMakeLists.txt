@@ -80,4 +80,4 @@ build_lib(
   TEST_SOURCES ${test_sources}
   IGNORE_PCH
 )
-include(cmake/wave.cmake)
+include(cmake/test-modules.cmake)

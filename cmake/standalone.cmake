@@ -3,8 +3,8 @@
 find_package(ns3 CONFIG REQUIRED)
 set(NS3_VER ${ns3_VERSION})
 set(ns3-all-enabled-modules)
-foreach(module aodv applications core dsdv dsr energy flow-monitor internet mobility netanim network
-               olsr propagation stats traffic-control wave wifi)
+foreach(module aodv applications core dsdv dsr energy flow-monitor internet mesh mobility netanim
+               network olsr propagation stats traffic-control wave wifi)
   foreach(target ns3::lib${module} ns3::${module})
     if(TARGET ${target})
       set(lib${module} ${target})

@@ -12,6 +12,11 @@
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
 
+#ifdef MANETCAST_HAVE_MESH
+#include "ns3/mesh-helper.h"
+#include "ns3/yans-wifi-helper.h"
+#endif
+
 namespace ns3
 {
 namespace manetcast
@@ -215,6 +220,18 @@ Fill(Suite& suite)
     suite.Add("two radios on one channel", TwoRadiosOnOneChannel);
     suite.AddPerLink("an unwatched relay is warned of", UnwatchedRelayIsWarnedOf);
     suite.Add("the stack is installed in mid-run", StackIsInstalledLate);
+#ifdef MANETCAST_HAVE_MESH
+    suite.Add("MeshHelper is refused", [] {
+        Network network(Chain(2));
+        YansWifiPhyHelper phy;
+        phy.SetChannel(YansWifiChannelHelper::Default().Create());
+        MeshHelper mesh = MeshHelper::Default();
+        mesh.SetStackInstaller("ns3::Dot11sStack");
+        network.devices = mesh.Install(phy, network.nodes);
+        network.Route("lpbr");
+        ExpectRefusal("MeshPointDevice of MeshHelper", [&] { network.Run(1); });
+    });
+#endif
     suite.Add("unlike radios are refused", UnlikeRadiosAreRefused);
     suite.Add("the ground truth follows the radios", GroundTruthFollowsTheRadios);
     suite.Add("two radios under AODV", [] { NodeWithTwoRadios(AodvHelper(), true); });

@@ -132,7 +132,10 @@ void
 RelayIsRenumbered(const std::string& protocol)
 {
     WifiChain network(protocol);
-    Simulator::Schedule(Seconds(15), [&] { Renumber(network, 2, "10.0.0.77"); });
+    Simulator::Schedule(
+        Seconds(15),
+        +[](WifiChain* chain) { Renumber(*chain, 2, "10.0.0.77"); },
+        &network);
     EXPECT_BETWEEN(network.StreamFor(35), 19, 20);
 }
 
