@@ -13,6 +13,7 @@
 #include "ns3/manetcast-config.h"
 #include "ns3/nstime.h"
 #include "ns3/simulator.h"
+#include "ns3/trace-helper.h"
 #include "ns3/wifi-phy-listener.h"
 #include "ns3/wifi-standards.h"
 
@@ -90,6 +91,13 @@ inline constexpr uint16_t IPV4_ETHERTYPE = 0x0800;
 inline constexpr uint8_t ICMP_PROTOCOL = 1;
 inline constexpr uint8_t TCP_PROTOCOL = 6;
 inline constexpr uint8_t UDP_PROTOCOL = 17;
+
+/** The link type of capture files. After 3.48, PcapHelper takes its number. */
+#if MANETCAST_NS3_MINOR <= 48
+inline constexpr auto RADIOTAP_LINK_TYPE = PcapHelper::DLT_IEEE802_11_RADIO;
+#else
+inline constexpr uint16_t RADIOTAP_LINK_TYPE = 127;
+#endif
 
 /** How Ipv4RoutingProtocol::RouteInput() takes its callbacks. */
 #if MANETCAST_NS3_MINOR < 39

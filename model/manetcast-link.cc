@@ -8,11 +8,27 @@
 #include "ns3/arp-cache.h"
 #include "ns3/arp-l3-protocol.h"
 #include "ns3/node.h"
+#include "ns3/queue-disc.h"
+#include "ns3/traffic-control-layer.h"
 
 namespace ns3
 {
 namespace manetcast
 {
+
+/* Ipv4AddressHelper adds a queue disc. If it does so in mid-run, ns-3 crashes at the first packet.
+ */
+static void
+StartQueueDisc(Ptr<NetDevice> device)
+{
+    const Ptr<TrafficControlLayer> layer = device->GetNode()->GetObject<TrafficControlLayer>();
+    const Ptr<QueueDisc> queue = layer ? layer->GetRootQueueDiscOnDevice(device) : nullptr;
+    if (queue && !queue->IsInitialized())
+    {
+        layer->ScanDevices();
+        queue->Initialize();
+    }
+}
 
 Link::Link(Ptr<Ipv4L3Protocol> ipv4,
            uint32_t interface,
@@ -35,6 +51,10 @@ Link::Link(Ptr<Ipv4L3Protocol> ipv4,
     m_route->SetOutputDevice(device);
     m_route->SetGateway(Ipv4Address::GetAny());
     m_tap->WatchFailures(failed);
+    if (Simulator::Now().IsStrictlyPositive())
+    {
+        Simulator::ScheduleNow(&StartQueueDisc, device);
+    }
     if (m_tap->ReportsFailures() && m_interface->GetArpCache() && !m_tap->AreAddressesKnown())
     {
         /*

@@ -57,7 +57,7 @@ void
 RadioGetsItsAddressLate()
 {
     Network network(Chain(2));
-    const NetDeviceContainer radios = network.UseRadio().devices;
+    const NetDeviceContainer radios = UseStockWifi(network).devices;
     network.UseSimpleLink().Route("lpbr");
     EXPECT_TRUE(Holds(StreamToLast(network), "the radio of node 0 has no IPv4 address"));
     network.interfaces = Ipv4AddressHelper("10.1.0.0", "255.255.0.0").Assign(radios);

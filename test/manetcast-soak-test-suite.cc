@@ -6,6 +6,7 @@
  * others, and MANETCAST_SOAK_PROTOCOL replaces their protocol, with "aodv" for ns-3's own.
  */
 
+#include "manetcast-test-compat.h"
 #include "manetcast-test-trials.h"
 #include "manetcast-test-wifi.h"
 
@@ -223,7 +224,7 @@ class Soak : public Network
         const Ptr<Socket> socket = OpenSocket(flow);
         socket->Connect(
             InetSocketAddress(m_multicast ? GROUP : AddressOf(last - flow % 2), SINK_PORT));
-        socket->SetIpTos(flow % 2 == 0 ? m_settings.tos : 0);
+        socket->SetIpTos(flow % 2 == 0 && !compat::INTERNAL_COLLISIONS_ABORT ? m_settings.tos : 0);
         const Time first = start + MicroSeconds(m_dice.Between(0, 100000));
         for (uint32_t i = 0; i < m_settings.bursts * m_settings.burst; i++)
         {

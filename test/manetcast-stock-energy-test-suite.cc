@@ -6,6 +6,7 @@
 
 #include "ns3/aodv-helper.h"
 #include "ns3/basic-energy-source-helper.h"
+#include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/wifi-radio-energy-model-helper.h"
 
@@ -57,7 +58,12 @@ DeadRelayIsNoPath(bool hasOwnCallback)
     {
         model.SetDepletionCallback(compat::ToCallback<>([&] { depleted = Now(); }));
     }
-    InstallBattery(network, 1, 4.7, model);
+
+    /* With that callback the radio goes on drawing, and ns-3.35 asserts if the charge reaches 0. */
+    Config::SetDefault("ns3::BasicEnergySource::BasicEnergyLowBatteryThreshold",
+                       DoubleValue(0.577));
+    Config::SetDefault("ns3::BasicEnergySource::BasicEnergyHighBatteryThreshold", DoubleValue(0.9));
+    InstallBattery(network, 1, 10, model);
     network.Stream(0, network.AddressOf(2), 40);
     network.Run(11);
     EXPECT_EQ(network.received[2], 20);

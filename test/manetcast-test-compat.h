@@ -23,6 +23,9 @@ inline constexpr WifiStandard WIFI_STANDARD_AX = WIFI_STANDARD_80211ax;
 /** Whether WifiHelper's default station manager is the ideal one, and not ARF. */
 inline constexpr bool DEFAULT_MANAGER_IS_IDEAL = MANETCAST_NS3_MINOR >= 36;
 
+/** Whether an assert fails when a broadcast loses the medium to another access category. */
+inline constexpr bool INTERNAL_COLLISIONS_ABORT = MANETCAST_NS3_MINOR < 36;
+
 } // namespace compat
 } // namespace manetcast
 } // namespace ns3

@@ -5,6 +5,7 @@
 #include "manetcast-fast-net-device.h"
 
 #include "ns3/llc-snap-header.h"
+#include "ns3/manetcast-compat.h"
 #include "ns3/radiotap-header.h"
 #include "ns3/simulator.h"
 #include "ns3/trace-helper.h"
@@ -18,7 +19,7 @@ namespace manetcast
 void
 FastNetDevice::EnablePcap(const std::string& path)
 {
-    m_pcap = PcapHelper().CreateFile(path, std::ios::out, PcapHelper::DLT_IEEE802_11_RADIO);
+    m_pcap = PcapHelper().CreateFile(path, std::ios::out, compat::RADIOTAP_LINK_TYPE);
     m_channel->SetFlags(m_station, MC_DCF_CAPTURES, true);
 }
 
