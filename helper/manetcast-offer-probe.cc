@@ -4,6 +4,8 @@
 
 #include "manetcast-stock-probe.h"
 
+#include "ns3/icmpv4-l4-protocol.h"
+#include "ns3/icmpv4.h"
 #include "ns3/manetcast-control-traffic.h"
 #include "ns3/manetcast-routing-protocol.h"
 #include "ns3/object-ptr-container.h"
@@ -194,6 +196,33 @@ TapTransport(Ptr<IpL4Protocol> transport, OfferCallback offered)
         compat::ToCallback<Ptr<Packet>, Ipv4Address, Ipv4Address, uint8_t, Ptr<Ipv4Route>>(tap));
 }
 
+/*
+ * AODV seeks a route even for the error that a source sends to itself. When its queue is full, each
+ * such error pushes out a packet and so causes the next, and the run hangs.
+ */
+void
+DropErrorsToSelf(Ptr<Node> node)
+{
+    const Ptr<IpL4Protocol> icmp = node->GetObject<Icmpv4L4Protocol>();
+    const IpL4Protocol::DownTargetCallback below = icmp->GetDownTarget();
+    const Ipv4* ipv4 = PeekPointer(node->GetObject<Ipv4>());
+    const auto filter = [=](Ptr<Packet> packet,
+                            Ipv4Address from,
+                            Ipv4Address to,
+                            uint8_t protocol,
+                            Ptr<Ipv4Route> route) {
+        Icmpv4Header header;
+        packet->PeekHeader(header);
+        if (header.GetType() != Icmpv4Header::ICMPV4_DEST_UNREACH ||
+            ipv4->GetInterfaceForAddress(to) < 0)
+        {
+            below(packet, from, to, protocol, route);
+        }
+    };
+    icmp->SetDownTarget(
+        compat::ToCallback<Ptr<Packet>, Ipv4Address, Ipv4Address, uint8_t, Ptr<Ipv4Route>>(filter));
+}
+
 } // namespace
 
 void
@@ -207,6 +236,10 @@ WatchOffers(Ptr<Node> node, OfferCallback offered)
     Ptr<Ipv4> ipv4 = node->GetObject<Ipv4>();
     const Ptr<Ipv4RoutingProtocol> routing = ipv4->GetRoutingProtocol();
     const std::string stock = FindStockProtocol(node);
+    if (compat::NO_ROUTE_SENDS_ICMP && stock == "aodv" && !DynamicCast<RoutingProtocol>(routing))
+    {
+        DropErrorsToSelf(node);
+    }
     if (DynamicCast<RoutingProtocol>(routing))
     {
         routing->TraceConnectWithoutContext("NoRoute", refused);

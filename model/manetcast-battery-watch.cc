@@ -7,6 +7,9 @@
 #include "ns3/basic-energy-source.h"
 #include "ns3/double.h"
 #include "ns3/energy-source-container.h"
+#include "ns3/wifi-mac.h"
+#include "ns3/wifi-net-device.h"
+#include "ns3/wifi-phy.h"
 #include "ns3/wifi-radio-energy-model.h"
 
 #include <utility>
@@ -98,9 +101,33 @@ BatteryWatch::DoDispose()
     DeviceEnergyModel::DoDispose();
 }
 
+static Time
+GetTimeLeftSending(const Node& node)
+{
+    Time left;
+    for (uint32_t i = 0; i < node.GetNDevices(); i++)
+    {
+        const Ptr<WifiNetDevice> wifi = DynamicCast<WifiNetDevice>(node.GetDevice(i));
+        if (wifi && wifi->GetMac() && wifi->GetPhy()->IsStateTx())
+        {
+            left = Max(left, wifi->GetPhy()->GetDelayUntilIdle());
+        }
+    }
+    return left;
+}
+
 void
 BatteryWatch::Read()
 {
+    if constexpr (compat::OFF_WHILE_SENDING_CRASHES)
+    {
+        /* A reading may find the source empty, which turns the PHY off. */
+        if (const Time left = GetTimeLeftSending(*m_source->GetNode()); left.IsStrictlyPositive())
+        {
+            m_nextRead = Simulator::Schedule(left + NanoSeconds(1), &BatteryWatch::Read, this);
+            return;
+        }
+    }
     const double margin = m_source->GetRemainingEnergy() - m_threshold.value_or(0);
     const double drawn = std::exchange(m_lastMargin, margin) - margin;
     const double seconds = (Simulator::Now() - std::exchange(m_lastRead, Now())).GetSeconds();

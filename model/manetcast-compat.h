@@ -207,6 +207,15 @@ Abandon(Txop& txop, Ptr<const Mpdu> mpdu)
 /** Whether the MAC applies its retry limit to a frame under a block ack agreement. */
 inline constexpr bool LIMITS_RETRIES_UNDER_BLOCK_ACK = MANETCAST_NS3_MINOR < 44;
 
+/** Whether the MAC has one retry count for all the frames of an access category. */
+inline constexpr bool SHARES_RETRY_COUNT = MANETCAST_NS3_MINOR < 44;
+
+/** Whether the MAC may crash if its PHY is turned off while it sends a broadcast. */
+inline constexpr bool OFF_WHILE_SENDING_CRASHES = MANETCAST_NS3_MINOR > 42;
+
+/** Whether the IP layer answers a packet that has no route with ICMP's Net Unreachable. */
+inline constexpr bool NO_ROUTE_SENDS_ICMP = MANETCAST_NS3_MINOR > 48;
+
 /** \return whether a QoS station has set up block acknowledgements for its frames to a receiver */
 template <typename QosMac>
 bool

@@ -183,8 +183,14 @@ RoutingProtocol::RouteOutput(Ptr<Packet> p,
                              Socket::SocketErrno& sockerr)
 {
     const Ipv4Address destination = header.GetDestination();
-    sockerr = m_reportingError ? Socket::ERROR_NOROUTETOHOST : Socket::ERROR_NOTERROR;
-    if (m_reportingError)
+
+    /* After 3.48, ICMP would report each packet that a node refuses while off, and then its own
+     * report. */
+    const bool isUnwantedIcmp =
+        m_reportingError ||
+        (header.GetProtocol() == compat::ICMP_PROTOCOL && m_switch && !m_switch->IsOn());
+    sockerr = isUnwantedIcmp ? Socket::ERROR_NOROUTETOHOST : Socket::ERROR_NOTERROR;
+    if (isUnwantedIcmp)
     {
         return nullptr;
     }

@@ -96,7 +96,7 @@ WifiLinkMonitor::MpduTimedOut(uint8_t reason, Ptr<const WifiMpdu> mpdu, const Wi
 {
     const WifiMacHeader& header = mpdu->GetHeader();
     const Request request = header.IsRts() ? RTS : header.IsBlockAckReq() ? BLOCK_ACK_REQ : PAYLOAD;
-    m_retriesInherited = m_retriesInherited || reason == WifiTxTimer::WAIT_BLOCK_ACK;
+    m_retriesInherited |= compat::SHARES_RETRY_COUNT && reason == WifiTxTimer::WAIT_BLOCK_ACK;
 
     /* The MAC moves on to another kind of frame after a response, so each kind is counted apart. */
     Silence& silence = m_silences[header.GetAddr1()];
@@ -157,7 +157,13 @@ WifiLinkMonitor::IsLinkToBlame(WifiMacDropReason reason, const WifiMpdu& mpdu)
         return false;
     }
     Silence& silence = found->second;
-    if (reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT)
+
+    /* From 3.44, a frame that reaches its limit under a block ack agreement is dropped as too old.
+     */
+    const bool isOldAtTimeout = !compat::SHARES_RETRY_COUNT &&
+                                reason == WIFI_MAC_DROP_QOS_OLD_PACKET &&
+                                silence.lastTry == Simulator::Now();
+    if (reason == WIFI_MAC_DROP_REACHED_RETRY_LIMIT || isOldAtTimeout)
     {
         /*
          * Before 3.44 the MAC has one retry count for all its frames, which a block acknowledgement

@@ -6,6 +6,7 @@
 
 #include "ns3/aodv-helper.h"
 #include "ns3/basic-energy-source-helper.h"
+#include "ns3/basic-energy-source.h"
 #include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/wifi-radio-energy-model-helper.h"
@@ -60,9 +61,9 @@ DeadRelayIsNoPath(bool hasOwnCallback)
     }
 
     /* With that callback the radio goes on drawing, and ns-3.35 asserts if the charge reaches 0. */
-    Config::SetDefault("ns3::BasicEnergySource::BasicEnergyLowBatteryThreshold",
-                       DoubleValue(0.577));
-    Config::SetDefault("ns3::BasicEnergySource::BasicEnergyHighBatteryThreshold", DoubleValue(0.9));
+    const std::string source = energy::BasicEnergySource::GetTypeId().GetName();
+    Config::SetDefault(source + "::BasicEnergyLowBatteryThreshold", DoubleValue(0.577));
+    Config::SetDefault(source + "::BasicEnergyHighBatteryThreshold", DoubleValue(0.9));
     InstallBattery(network, 1, 10, model);
     network.Stream(0, network.AddressOf(2), 40);
     network.Run(11);
@@ -90,10 +91,13 @@ BusyRadiosDieQuietly(const std::string& protocol)
     }
     network.Run(2);
     const ManetcastResults results = network.recorder->GetResults();
+
+    /* Where ns-3 needs it, a radio finishes its frame: at most 3 ms at 1.14 W. */
+    const double overrun = compat::OFF_WHILE_SENDING_CRASHES ? 3.5e-3 : 1e-5;
     for (uint32_t node = 0; node < count; node++)
     {
         const double usable = 0.9 * (0.5 + 0.1 * node);
-        EXPECT_NEAR(results.nodes.at(node).Get("energy_j"), usable, 1e-5);
+        EXPECT_BETWEEN(results.nodes.at(node).Get("energy_j"), usable - 1e-5, usable + overrun);
         EXPECT_BETWEEN(results.nodes.at(node).Get("death_s"), usable / 1.14, usable / IDLE_WATTS);
     }
 }

@@ -360,7 +360,10 @@ SignalOfEachFrameInAnAggregate(bool spectrum)
     longest.frame = {};
     ExpectBurstToArrive(network);
     EXPECT_BETWEEN(longest.frame.bytes, BURST * 150, BURST * 250);
-    ExpectCounts(network.overheard, {0, 0, 2 * BURST});
+
+    /* Newer releases hand up an overheard A-MPDU twice: frame by frame, and then whole. */
+    EXPECT_EQ(network.overheard[0] + network.overheard[1], 0);
+    EXPECT_TRUE(network.overheard[2] == 2 * BURST || network.overheard[2] == 4 * BURST);
 }
 
 void
