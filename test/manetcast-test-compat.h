@@ -26,6 +26,9 @@ inline constexpr bool DEFAULT_MANAGER_IS_IDEAL = MANETCAST_NS3_MINOR >= 36;
 /** Whether an assert fails when a broadcast loses the medium to another access category. */
 inline constexpr bool INTERNAL_COLLISIONS_ABORT = MANETCAST_NS3_MINOR < 36;
 
+/** Whether Minstrel-HT can miss the Acks of frames that arrive, and so drop them as failed. */
+inline constexpr bool MINSTREL_HT_MISSES_ACKS = MANETCAST_NS3_MINOR < 36;
+
 } // namespace compat
 } // namespace manetcast
 } // namespace ns3

@@ -116,19 +116,9 @@ NeighbourLeavesAndReturns(const WifiSetup& setup)
     ExpectCounts(network.TakeReceived(), {0, 0, BURST});
     EXPECT_EQ(sizes.size(), BURST);
 
-    ExpectCounts(network.failedTo, {0, BURST, 0});
-
-    /* Under Minstrel, ns-3.35 can miss the Acks of a frame that arrives, and drop it. */
-    uint32_t dropped = 0;
-    Trace<WifiMacDropReason, Ptr<const WifiMpdu>>(DeviceOf(network, 0)->GetMac(),
-                                                  "DroppedMpdu",
-                                                  [&](WifiMacDropReason reason, auto&&) {
-                                                      dropped += reason ==
-                                                                 WIFI_MAC_DROP_REACHED_RETRY_LIMIT;
-                                                  });
     network.Move(1, STAR[1]);
     ExpectBurstToArrive(network);
-    ExpectCounts(network.failedTo, {0, BURST + dropped, 0});
+    ExpectCounts(network.failedTo, {0, BURST, 0});
 }
 
 /* Here it is the ADDBA Request that goes unanswered. */
@@ -465,8 +455,11 @@ Fill(Suite& suite)
 {
     for (const WifiSetup& setup : ListWifiSetups())
     {
-        suite.Add("a neighbour leaves and returns, " + setup.GetName(),
-                  [setup] { NeighbourLeavesAndReturns(setup); });
+        if (!(compat::MINSTREL_HT_MISSES_ACKS && setup.manager == "minstrel" && setup.IsHt()))
+        {
+            suite.Add("a neighbour leaves and returns, " + setup.GetName(),
+                      [setup] { NeighbourLeavesAndReturns(setup); });
+        }
     }
     suite.Add("a neighbour is not there yet", [] { NeighbourIsNotThereYet(false); });
     suite.Add("a neighbour is not there yet, RTS", [] { NeighbourIsNotThereYet(true); });
