@@ -119,7 +119,7 @@ GetTimeLeftSending(const Node& node)
 void
 BatteryWatch::Read()
 {
-    if constexpr (compat::OFF_WHILE_SENDING_CRASHES)
+    if (compat::OFF_WHILE_SENDING_CRASHES)
     {
         /* A reading may find the source empty, which turns the PHY off. */
         if (const Time left = GetTimeLeftSending(*m_source->GetNode()); left.IsStrictlyPositive())
